@@ -1,0 +1,253 @@
+//! A validated profile, with every default filled in.
+
+use std::time::Duration;
+
+use crate::{Amps, Celsius, Humidity, Kelvin, KelvinPerMinute, Pattern, Test, Volts};
+
+/// One module and its datasheet's tests.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Profile {
+    /// The short name used on the command line.
+    pub id: String,
+    /// What is tested.
+    pub module: Module,
+    /// The supply rails, the backlight among them. Other parts refer to a rail by its index here.
+    pub rails: Vec<Rail>,
+    /// The order of switching.
+    pub power: Power,
+    /// What a sample must meet.
+    pub criteria: Criteria,
+    /// How conditions are reached, held and logged.
+    pub method: Method,
+    /// The rows of the datasheet's table, in its order.
+    pub tests: Vec<Test>,
+    /// Every value that the datasheet does not give, defaults included.
+    pub assumptions: Vec<Assumption>,
+    /// The file as it was read, which a run stores.
+    pub text: String,
+}
+
+/// The module's identity and climatic ratings.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Module {
+    /// The part number.
+    pub part: String,
+    /// The maker.
+    pub vendor: Option<String>,
+    /// Pixels across and down.
+    pub resolution: (u32, u32),
+    /// The rated range while powered.
+    pub operating: Option<Span<Celsius>>,
+    /// The rated range while unpowered.
+    pub storage: Option<Span<Celsius>>,
+}
+
+/// A closed range.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Span<T> {
+    /// The lower end.
+    pub min: T,
+    /// The upper end.
+    pub max: T,
+}
+
+impl<T: PartialOrd> Span<T> {
+    /// Whether `value` lies in the range, ends included.
+    pub fn contains(&self, value: T) -> bool {
+        self.min <= value && value <= self.max
+    }
+}
+
+/// One supply input of the module.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Rail {
+    /// The datasheet's symbol.
+    pub name: String,
+    /// What the supply is set to.
+    pub drive: Drive,
+    /// The typical voltage; below zero on a negative rail.
+    pub typical: Volts,
+    /// The allowed voltage, where stated. For a constant-current rail it holds at room temperature.
+    pub voltage: Option<Span<Volts>>,
+    /// The absolute maximum rating, where stated.
+    pub absolute: Option<Span<Volts>>,
+    /// The level for the supply's over-voltage protection, as a magnitude.
+    pub overvoltage: Volts,
+    /// The current drawn, as magnitudes.
+    pub current: CurrentSpec,
+}
+
+/// How a rail is regulated.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Drive {
+    /// Constant voltage.
+    Voltage {
+        /// The voltage; below zero on a negative rail.
+        set: Volts,
+        /// The current limit programmed into the supply.
+        limit: Amps,
+    },
+    /// Constant current, as for an LED string.
+    Current {
+        /// The current.
+        set: Amps,
+        /// The voltage limit programmed into the supply.
+        ceiling: Volts,
+    },
+}
+
+/// What the datasheet says of a rail's current. Its limits hold at room temperature only.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct CurrentSpec {
+    /// The typical current.
+    pub typical: Option<Amps>,
+    /// The most that any pattern may draw.
+    pub max: Option<Amps>,
+    /// Figures stated for one pattern.
+    pub patterns: Vec<PatternCurrent>,
+    /// False where the current is only logged; the report then lists it as not verified.
+    pub judged: bool,
+}
+
+/// A rail's current while one pattern is shown.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PatternCurrent {
+    /// The pattern.
+    pub pattern: Pattern,
+    /// The least that it may draw.
+    pub min: Option<Amps>,
+    /// The typical current.
+    pub typical: Option<Amps>,
+    /// The most that it may draw.
+    pub max: Option<Amps>,
+}
+
+/// The power sequences. Each holds every rail exactly once, and video at most once.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Power {
+    /// The order of switching on.
+    pub on: Vec<PowerStep>,
+    /// The order of switching off.
+    pub off: Vec<PowerStep>,
+    /// Windows between steps of `on`.
+    pub on_delays: Vec<Delay>,
+    /// Windows between steps of `off`.
+    pub off_delays: Vec<Delay>,
+    /// The least time that power stays off.
+    pub min_off: Duration,
+    /// Timing that the datasheet demands and a bench supply cannot show, such as a rail's edge.
+    pub not_verified: Vec<String>,
+}
+
+/// One step of a power sequence.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PowerStep {
+    /// A rail, by its index in [`Profile::rails`].
+    Rail(usize),
+    /// The video and logic signals.
+    Video,
+}
+
+/// The time allowed between two steps of a sequence; `from` comes before `to`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Delay {
+    /// The earlier step.
+    pub from: PowerStep,
+    /// The later step.
+    pub to: PowerStep,
+    /// The time allowed.
+    pub window: Window,
+}
+
+/// A wait with a least length and perhaps a greatest.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Window {
+    /// The shortest wait.
+    pub min: Duration,
+    /// The longest wait.
+    pub max: Option<Duration>,
+}
+
+/// What a sample must meet.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Criteria {
+    /// The checks made at baseline and after recovery.
+    pub checks: Vec<CheckKind>,
+    /// A sample fails at this multiple of its own earlier current.
+    pub max_current_ratio: f64,
+    /// A sample has stopped working below this fraction of its own earlier current.
+    pub min_current_ratio: f64,
+    /// The defects that fail a sample at a visual check.
+    pub defects: Vec<String>,
+    /// Whether dots and other cosmetics are judged at baseline only.
+    pub cosmetics_waived: bool,
+    /// How many samples a test takes, within 1 to 10.
+    pub samples: Span<usize>,
+    /// Whether a sample may go through more than one test.
+    pub reuse: bool,
+}
+
+/// A kind of functional check.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CheckKind {
+    /// Each rail's current on each pattern.
+    Current,
+    /// A person looks for the listed defects.
+    Visual,
+}
+
+/// How conditions are reached, held and logged.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Method {
+    /// The temperature of checks and recovery.
+    pub room: Celsius,
+    /// Half the width of the temperature band.
+    pub tolerance: Kelvin,
+    /// Half the width of the humidity band.
+    pub humidity_tolerance: Humidity,
+    /// The rate at which the set point moves.
+    pub ramp: KelvinPerMinute,
+    /// How long samples take to follow the air, where no sensor shows it.
+    pub settle: Duration,
+    /// The time between readings.
+    pub log_interval: Duration,
+    /// Readings further apart than this earn no credit.
+    pub max_gap: Duration,
+    /// How long the chamber may take to follow its set point before the test is invalid.
+    pub reach_within: Duration,
+    /// Readings older than this are stale.
+    pub stale_after: Duration,
+    /// How long a test waits for a silent instrument or a lost condition before it is invalid.
+    pub give_up_after: Duration,
+    /// How far beyond the tolerance band a reading counts as over-stress.
+    pub overstress: Kelvin,
+    /// How far the air's set point may be trimmed under surface control.
+    pub max_trim: Kelvin,
+    /// The patterns shown in turn; never empty.
+    pub patterns: Vec<Pattern>,
+    /// How long each pattern is shown during a dwell.
+    pub pattern_interval: Duration,
+    /// How long current takes to follow a new pattern or power-up.
+    pub pattern_settle: Duration,
+    /// The time between interim checks of a powered test.
+    pub check_interval: Duration,
+}
+
+/// A value that the datasheet does not give.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Assumption {
+    /// The one test that it bears on, if not all.
+    pub test: Option<String>,
+    /// The value and why it was chosen, as a sentence.
+    pub text: String,
+}
