@@ -1,19 +1,32 @@
 //! Quantities with units, and profiles: one module and its datasheet's tests.
 
+mod builtin;
+mod condition;
+mod cosmetics;
 mod model;
+mod parse;
 mod pattern;
 mod quantity;
+mod reader;
 mod test;
+mod units;
+mod video;
+mod warnings;
 
+pub use cosmetics::{Aql, Cosmetics, Dots, Flaw, FlawClass, FlawShape};
 pub use model::{
-    Assumption, CheckKind, Criteria, CurrentSpec, Delay, Drive, Method, Module, PatternCurrent,
-    Power, PowerStep, Profile, Rail, Span, Window,
+    Assumption, CheckKind, Conflict, Criteria, CurrentSpec, Delay, Drive, HumidityRating, Method,
+    Module, PatternCurrent, Power, PowerStep, Profile, Rail, Span, Window,
 };
 pub use pattern::Pattern;
 pub use quantity::{
-    Amps, Celsius, Farads, Humidity, Kelvin, KelvinPerMinute, Ohms, Volts, spell_duration,
+    Amps, Celsius, Farads, Hertz, Humidity, Kelvin, KelvinPerMinute, Millimetres, Ohms, Volts,
+    spell_duration,
 };
+pub use reader::{Field, MAX_FILE_BYTES, Problem, Problems, Table, decode, read_toml, suggest};
 pub use test::{
     Change, CycleStep, Cycling, DischargeMode, Esd, Grade, Guided, GuidedStep, Kind, PowerCycle,
     Procedure, Sensor, Steady, Test,
 };
+pub use units::{Quantity, parse_duration};
+pub use video::{Figure, Timing, Video};

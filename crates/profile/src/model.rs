@@ -2,7 +2,9 @@
 
 use std::time::Duration;
 
-use crate::{Amps, Celsius, Humidity, Kelvin, KelvinPerMinute, Pattern, Test, Volts};
+use crate::{
+    Amps, Celsius, Cosmetics, Humidity, Kelvin, KelvinPerMinute, Pattern, Test, Video, Volts,
+};
 
 /// One module and its datasheet's tests.
 #[derive(Clone, Debug, PartialEq)]
@@ -16,14 +18,20 @@ pub struct Profile {
     pub rails: Vec<Rail>,
     /// The order of switching.
     pub power: Power,
+    /// The video signal, where the profile describes it.
+    pub video: Option<Video>,
     /// What a sample must meet.
     pub criteria: Criteria,
+    /// The limits on dots, spots and lines.
+    pub cosmetics: Cosmetics,
     /// How conditions are reached, held and logged.
     pub method: Method,
     /// The rows of the datasheet's table, in its order.
     pub tests: Vec<Test>,
     /// Every value that the datasheet does not give, defaults included.
     pub assumptions: Vec<Assumption>,
+    /// Where the datasheet is unclear or at odds with itself. [`Profile::warnings`] includes them.
+    pub conflicts: Vec<Conflict>,
     /// The file as it was read, which a run stores.
     pub text: String,
 }
@@ -42,6 +50,26 @@ pub struct Module {
     pub operating: Option<Span<Celsius>>,
     /// The rated range while unpowered.
     pub storage: Option<Span<Celsius>>,
+    /// The rated humidity.
+    pub humidity: Option<HumidityRating>,
+    /// How long the module withstands the ends of its ratings, where that is limited.
+    pub rated_for: Option<Duration>,
+    /// What it is, in a few words.
+    pub description: Option<String>,
+    /// The datasheet's sections.
+    pub source: Option<String>,
+}
+
+/// The humidity that a module is rated for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct HumidityRating {
+    /// The least.
+    pub min: Option<Humidity>,
+    /// The most.
+    pub max: Humidity,
+    /// The highest temperature at which `max` holds.
+    pub up_to: Option<Celsius>,
 }
 
 /// A closed range.
@@ -78,6 +106,8 @@ pub struct Rail {
     pub overvoltage: Volts,
     /// The current drawn, as magnitudes.
     pub current: CurrentSpec,
+    /// The datasheet's sections.
+    pub source: Option<String>,
 }
 
 /// How a rail is regulated.
@@ -113,6 +143,20 @@ pub struct CurrentSpec {
     pub judged: bool,
 }
 
+impl CurrentSpec {
+    /// The highest typical current, on any pattern.
+    pub fn highest_typical(&self) -> Option<Amps> {
+        let patterns = self.patterns.iter().filter_map(|stated| stated.typical);
+        patterns.chain(self.typical).reduce(Amps::max)
+    }
+
+    /// The highest stated maximum, on any pattern.
+    pub fn highest_max(&self) -> Option<Amps> {
+        let patterns = self.patterns.iter().filter_map(|stated| stated.max);
+        patterns.chain(self.max).reduce(Amps::max)
+    }
+}
+
 /// A rail's current while one pattern is shown.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -143,6 +187,8 @@ pub struct Power {
     pub min_off: Duration,
     /// Timing that the datasheet demands and a bench supply cannot show, such as a rail's edge.
     pub not_verified: Vec<String>,
+    /// The datasheet's sections.
+    pub source: Option<String>,
 }
 
 /// One step of a power sequence.
@@ -193,6 +239,8 @@ pub struct Criteria {
     pub samples: Span<usize>,
     /// Whether a sample may go through more than one test.
     pub reuse: bool,
+    /// The datasheet's sections.
+    pub source: Option<String>,
 }
 
 /// A kind of functional check.
@@ -249,5 +297,15 @@ pub struct Assumption {
     /// The one test that it bears on, if not all.
     pub test: Option<String>,
     /// The value and why it was chosen, as a sentence.
+    pub text: String,
+}
+
+/// A place where the datasheet is unclear or at odds with itself.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Conflict {
+    /// The one test that it bears on, if not all.
+    pub test: Option<String>,
+    /// What disagrees and which reading is followed, as a sentence.
     pub text: String,
 }

@@ -99,6 +99,14 @@ quantity!(
     /// A capacitance.
     Farads
 );
+quantity!(
+    /// A frequency.
+    Hertz
+);
+quantity!(
+    /// A length.
+    Millimetres
+);
 linear!(Kelvin, Humidity, Volts, Amps);
 
 impl Sub for Celsius {
@@ -179,6 +187,8 @@ display! {
     Amps => write_prefixed(&[(1.0, "A"), (1e-3, "mA")]);
     Ohms => write_prefixed(&[(1e3, "kΩ"), (1.0, "Ω")]);
     Farads => write_prefixed(&[(1e-9, "nF"), (1e-12, "pF")]);
+    Hertz => write_prefixed(&[(1e6, "MHz"), (1e3, "kHz"), (1.0, "Hz")]);
+    Millimetres => write_number(3, "mm");
 }
 
 /// A duration as a lab writes it: `250 ms`, `8 s`, `5 min 20 s`, `120 h 30 min`.

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Celsius, Farads, Humidity, KelvinPerMinute, Ohms, Volts, Window};
+use crate::{Celsius, Farads, Humidity, KelvinPerMinute, Ohms, Span, Volts, Window};
 
 /// One row of the datasheet's table.
 #[derive(Clone, Debug, PartialEq)]
@@ -23,6 +23,8 @@ pub struct Test {
     pub procedure: Procedure,
     /// The time at room temperature before the final checks.
     pub recovery: Window,
+    /// How many samples it takes: those of the criteria, unless the row has its own.
+    pub samples: Span<usize>,
 }
 
 /// The kinds of test.
@@ -45,6 +47,22 @@ pub enum Kind {
     Vibration,
     /// Drops.
     Drop,
+}
+
+impl Kind {
+    /// The name used in profiles and JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Storage => "storage",
+            Self::Operation => "operation",
+            Self::DampHeat => "damp-heat",
+            Self::ThermalShock => "thermal-shock",
+            Self::PowerCycle => "power-cycle",
+            Self::Esd => "esd",
+            Self::Vibration => "vibration",
+            Self::Drop => "drop",
+        }
+    }
 }
 
 /// What is done to the samples.

@@ -1,0 +1,63 @@
+//! From a profile's text to the validated model.
+
+mod cosmetics;
+mod criteria;
+mod esd;
+mod guided;
+mod method;
+mod module;
+mod notes;
+mod power;
+mod rail;
+mod test;
+mod values;
+mod video;
+
+use crate::{Problems, Profile, Table, read_toml};
+use notes::Notes;
+
+impl Profile {
+    /// Reads and validates a profile. An error holds every problem in it.
+    pub fn parse(text: &str) -> Result<Profile, Problems> {
+        read_toml(text, |top| profile(top, text))
+    }
+}
+
+fn profile(top: &Table, text: &str) -> Option<Profile> {
+    top.need_format(1)?;
+    let notes = &mut Notes::default();
+    let id = top.need("id", "\"my-module\"").and_then(|id| id.name());
+    let module = module::read(top, notes);
+    let (names, rails) = rail::read_all(top, notes);
+    let power = power::read(top, &names, notes);
+    let resolution = module.as_ref().map(|module| module.resolution);
+    let video = video::read(top, resolution, notes);
+    let (criteria, recovery) = criteria::read(top, notes);
+    let cosmetics = cosmetics::read(top, notes);
+    let method = method::read(top, rails.as_deref().unwrap_or_default(), notes);
+    let shared = test::Shared {
+        method: &method,
+        recovery,
+        samples: criteria.samples,
+        min_off: power
+            .as_ref()
+            .map(|power| power.min_off)
+            .unwrap_or_default(),
+    };
+    let tests = test::read_all(top, &shared, notes);
+    let notes = std::mem::take(notes);
+    Some(Profile {
+        id: id?,
+        module: module?,
+        rails: rails?,
+        power: power?,
+        video,
+        criteria,
+        cosmetics,
+        method,
+        tests: tests?,
+        assumptions: notes.assumptions,
+        conflicts: notes.conflicts,
+        text: text.to_owned(),
+    })
+}

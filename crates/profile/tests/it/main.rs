@@ -1,0 +1,4 @@
+//! The profile crate, through its public interface.
+#![cfg(test)]
+
+mod builtin;
