@@ -2,6 +2,7 @@
 
 mod cosmetics;
 mod criteria;
+mod drive;
 mod esd;
 mod guided;
 mod method;

@@ -1,6 +1,10 @@
 //! The `[[rail]]` sections.
 
 use super::Notes;
+use super::drive::{
+    Row, ceiling, checked_overvoltage, current_limit, current_setting, default_overvoltage, reach,
+    voltage_setting,
+};
 use super::values::{check_rising, columns, figure, pattern_names, unique_name};
 use crate::{Amps, CurrentSpec, Drive, Field, Figure, PatternCurrent, Rail, Span, Table, Volts};
 
@@ -13,15 +17,6 @@ pub(super) fn read_all(top: &Table, notes: &mut Notes) -> (Vec<String>, Option<V
     let lead = "The limits programmed into the supplies are Dwell's, with room for a faulty or cold sample";
     notes.assume_all(lead, &limits);
     (names, rails)
-}
-
-/// The `voltage` or the `current` of a rail, as written.
-struct Row<'a, T> {
-    field: Field<'a>,
-    figure: Figure<T>,
-    set: Option<T>,
-    /// `None` where there is none; `Some(None)` where it could not be read.
-    limit: Option<Option<T>>,
 }
 
 fn read(
@@ -201,153 +196,4 @@ fn allowed(figure: &Figure<Volts>, typical: Volts) -> Option<Span<Volts>> {
         min: figure.min.unwrap_or(typical),
         max: figure.max.unwrap_or(typical),
     })
-}
-
-/// How far `span` reaches from zero on the side of `typical`.
-fn reach(span: Span<Volts>, typical: Volts) -> Volts {
-    if typical < Volts(0.0) {
-        -span.min
-    } else {
-        span.max
-    }
-}
-
-fn voltage_setting(
-    row: &Row<Volts>,
-    typical: Volts,
-    allowed: Option<Span<Volts>>,
-    absolute: Option<Span<Volts>>,
-) -> Option<Volts> {
-    let set = row.set.unwrap_or(typical);
-    if row.limit.is_some() {
-        let remedy = "Add drive = \"current\" to the rail, or remove the limit";
-        return row.field.refused(
-            "has a `limit`, as only a constant-current rail does",
-            remedy,
-        );
-    }
-    // A typical value outside its own columns has been refused already.
-    let own = allowed.filter(|_| row.set.is_some());
-    for (span, what) in [(absolute, "absolute rating"), (own, "own limits")] {
-        if let Some(Span { min, max }) = span.filter(|span| !span.contains(set)) {
-            let cause = format!("sets {set}, beyond the rail's {what} of {min} to {max}");
-            return row
-                .field
-                .refused(cause, "Check the values against the datasheet");
-        }
-    }
-    if set.0 * typical.0 <= 0.0 {
-        let cause = format!("sets {set} on a rail of {typical}");
-        return row.field.refused(cause, "Give `set` the sign of `typ`");
-    }
-    Some(set)
-}
-
-fn current_limit(row: &Row<Amps>, spec: &CurrentSpec) -> Option<Amps> {
-    if row.set.is_some() {
-        let remedy = "Add drive = \"current\" to the rail, or write `limit`";
-        return row
-            .field
-            .refused("has a `set`, as only a constant-current rail does", remedy);
-    }
-    let (typical, max) = (spec.highest_typical(), spec.highest_max());
-    let Some(limit) = row.limit else {
-        let roomy = [typical.map(|amps| amps * 5.0), max.map(|amps| amps * 3.0)];
-        let Some(limit) = roomy.into_iter().flatten().reduce(Amps::max) else {
-            let remedy = "Add the supply's current limit, such as limit = \"500 mA\"";
-            return row
-                .field
-                .refused("has no usable `typ`, `max` or `limit`", remedy);
-        };
-        // A bench supply cannot hold a limit of a few milliamps.
-        return Some(Amps((limit.0 * 1e3).round().max(20.0) / 1e3));
-    };
-    let limit = limit?;
-    if let Some(drawn) = max.or(typical).filter(|drawn| limit <= *drawn) {
-        let cause = format!("limits the supply to {limit}, yet a good sample may draw {drawn}");
-        return row
-            .field
-            .refused(cause, "Raise `limit`, or remove it to take the default");
-    }
-    Some(limit)
-}
-
-fn current_setting(row: &Row<Amps>) -> Option<Amps> {
-    if row.limit.is_some() {
-        let remedy = "Remove it; the supply's limit belongs in `voltage` here";
-        return row
-            .field
-            .refused("has a `limit` on a constant-current rail", remedy);
-    }
-    let Some(set) = row.set.or(row.figure.typical) else {
-        return row.field.refused(
-            "gives no current to drive",
-            "Add typ = \"140 mA\" or the like",
-        );
-    };
-    if let Some(max) = row.figure.max.filter(|max| row.set.is_some() && set > *max) {
-        let cause = format!("sets {set}, beyond the rail's own limit of {max}");
-        return row
-            .field
-            .refused(cause, "Check the values against the datasheet");
-    }
-    Some(set)
-}
-
-/// The voltage limit of a constant-current rail.
-fn ceiling(row: &Row<Volts>, typical: Volts, absolute: Option<Span<Volts>>) -> Option<Volts> {
-    if row.set.is_some() || typical < Volts(0.0) {
-        let remedy = "Give the forward voltage above zero, and the supply's ceiling as `limit`";
-        return row
-            .field
-            .refused("does not suit a constant-current rail", remedy);
-    }
-    let needed = row.figure.max.unwrap_or(typical);
-    // An LED's forward voltage rises by up to a tenth in the cold; one with no maximum varies more.
-    let room = if row.figure.max.is_some() { 1.15 } else { 1.3 };
-    let default = Volts((needed.0 * room * 10.0).ceil() / 10.0);
-    let default = absolute.map_or(default, |span| default.min(span.max * 0.98).max(needed));
-    let ceiling = row.limit.unwrap_or(Some(default))?;
-    if ceiling < needed {
-        let cause = format!("limits the supply to {ceiling}, yet a good sample may need {needed}");
-        return row
-            .field
-            .refused(cause, "Raise `limit`, or remove it to take the default");
-    }
-    if let Some(span) = absolute.filter(|span| ceiling >= span.max) {
-        let cause = format!(
-            "allows {ceiling}, which reaches the absolute rating of {}",
-            span.max
-        );
-        return row
-            .field
-            .refused(cause, "Check the values against the datasheet");
-    }
-    Some(ceiling)
-}
-
-fn default_overvoltage(set: Volts, allowed: Option<Span<Volts>>, rated: Option<Volts>) -> Volts {
-    let top = allowed.map_or(set.abs(), |span| reach(span, set).max(set.abs()));
-    let level = (top * 1.05).max(set.abs() + Volts(0.5));
-    let level = Volts((level.0 * 100.0 - 1e-6).ceil() / 100.0);
-    rated.map_or(level, |rated| level.min(rated))
-}
-
-fn checked_overvoltage(
-    field: &Field,
-    level: Volts,
-    set: Volts,
-    rated: Option<Volts>,
-) -> Option<Volts> {
-    let remedy = "Remove it to take the default";
-    if level <= set {
-        return field.refused(format!("of {level} would trip at the rail's {set}"), remedy);
-    }
-    if let Some(rated) = rated.filter(|rated| level > *rated) {
-        return field.refused(
-            format!("of {level} is beyond the absolute rating of {rated}"),
-            remedy,
-        );
-    }
-    Some(level)
 }

@@ -191,7 +191,7 @@ fn each_trap_is_a_warning() {
 
 #[test]
 fn the_contract_profile_loads_without_a_warning() {
-    let profile = Profile::parse(include_str!("../../../../tests/contract/profile.toml")).unwrap();
+    let profile = crate::parse(crate::CONTRACT);
     assert_eq!(profile.warnings(), [""; 0]);
     assert_eq!(profile.power.off, [PowerStep::Rail(1), PowerStep::Rail(0)]);
     assert_eq!(profile.method.log_interval, Duration::from_millis(250));
