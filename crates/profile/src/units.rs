@@ -196,10 +196,9 @@ fn could_group_thousands(digits: &str, mark: char) -> bool {
 /// `text` with full-width forms, dashes, spaces and symbols in their plain spelling.
 fn plain(text: &str) -> String {
     let mut plain = String::new();
-    for c in text.trim().chars() {
+    for c in text.trim().chars().map(narrow) {
         match c {
             '\u{2010}'..='\u{2015}' | '−' | '﹣' | '﹘' => plain.push('-'),
-            '！'..='～' => plain.extend(char::from_u32(c as u32 - 0xFEE0)),
             '℃' => plain.push('C'),
             '℉' => plain.push('F'),
             'µ' | 'μ' => plain.push('u'),
@@ -209,6 +208,14 @@ fn plain(text: &str) -> String {
         }
     }
     plain.replace("+/-", "±").replace("+-", "±")
+}
+
+/// The ASCII form of a full-width character.
+pub(crate) fn narrow(c: char) -> char {
+    match c {
+        '！'..='～' => char::from_u32(c as u32 - 0xFEE0).unwrap_or(c),
+        _ => c,
+    }
 }
 
 fn unit_key(unit: &str) -> String {

@@ -30,7 +30,7 @@ fn profile(top: &Table, text: &str) -> Option<Profile> {
     let id = top.need("id", "\"my-module\"").and_then(|id| id.name());
     let module = module::read(top, notes);
     let (names, rails) = rail::read_all(top, notes);
-    let power = power::read(top, &names, notes);
+    let power = power::read(top, names.as_deref(), notes);
     let resolution = module.as_ref().map(|module| module.resolution);
     let video = video::read(top, resolution, notes);
     let (criteria, recovery) = criteria::read(top, notes);

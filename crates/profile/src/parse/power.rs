@@ -8,9 +8,14 @@ use crate::{Delay, Field, Power, PowerStep, Table, Window};
 
 type Steps<'a> = [(&'a str, PowerStep)];
 
-pub(super) fn read(top: &Table, rails: &[String], notes: &mut Notes) -> Option<Power> {
+pub(super) fn read(top: &Table, rails: Option<&[String]>, notes: &mut Notes) -> Option<Power> {
     let remedy = "Add a [power] section whose `on` lists the rails in the order of switching on";
     let table = top.need_or("power", remedy)?.table()?;
+    // Without the rails' names, every step would be a false problem.
+    let Some(rails) = rails else {
+        table.allow_any_key();
+        return None;
+    };
     let steps = rails.iter().enumerate();
     let steps = steps.map(|(index, name)| (name.as_str(), PowerStep::Rail(index)));
     let steps: Vec<_> = steps.chain([("video", PowerStep::Video)]).collect();

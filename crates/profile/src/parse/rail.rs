@@ -8,15 +8,16 @@ use super::drive::{
 use super::values::{check_rising, columns, figure, pattern_names, unique_name};
 use crate::{Amps, CurrentSpec, Drive, Field, Figure, PatternCurrent, Rail, Span, Table, Volts};
 
-/// The names that could be read, for the power sequence to refer to, and the rails if all are good.
-pub(super) fn read_all(top: &Table, notes: &mut Notes) -> (Vec<String>, Option<Vec<Rail>>) {
+/// The rails' names if all could be read, for the power sequence to refer to; and the rails.
+pub(super) fn read_all(top: &Table, notes: &mut Notes) -> (Option<Vec<String>>, Option<Vec<Rail>>) {
+    let Some(field) = top.need_or("rail", "Add a [[rail]] section for each supply input") else {
+        return (None, None);
+    };
     let (mut names, mut limits) = (Vec::new(), Vec::new());
-    let field = top.need_or("rail", "Add a [[rail]] section for each supply input");
-    let rails = field
-        .and_then(|field| field.some(|rail| read(&rail.table()?, &mut names, &mut limits, notes)));
+    let rails = field.some(|rail| read(&rail.table()?, &mut names, &mut limits, notes));
     let lead = "The limits programmed into the supplies are Dwell's, with room for a faulty or cold sample";
     notes.assume_all(lead, &limits);
-    (names, rails)
+    ((names.len() == field.list().len()).then_some(names), rails)
 }
 
 fn read(

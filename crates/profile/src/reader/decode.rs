@@ -65,7 +65,7 @@ fn unmarked(bytes: &[u8]) -> Option<String> {
         return Some(text.to_owned());
     }
     let western = strictly(WINDOWS_1252, bytes).filter(|text| looks_western(text));
-    let chinese = strictly(GBK, bytes).filter(|_| looks_chinese(bytes));
+    let chinese = strictly(GBK, bytes).filter(|text| looks_chinese(bytes, text));
     western.xor(chinese)
 }
 
@@ -82,11 +82,15 @@ fn looks_western(text: &str) -> bool {
     runs.all(|run| run.chars().count() <= 3 && run.chars().all(usual) && !run.contains(['Â', 'Ã']))
 }
 
-/// Everyday Chinese lies in GB 2312, where both bytes of a character are high.
-fn looks_chinese(bytes: &[u8]) -> bool {
-    let mut runs = bytes.split(u8::is_ascii);
-    runs.all(|run| {
-        run.chunks(2)
-            .all(|pair| matches!(pair, [0xA1..=0xF7, 0xA1..=0xFE]))
-    })
+/// Everyday Chinese lies in GB 2312, where both bytes of a character are high. Korean and
+/// Japanese encodings share that shape, but their symbols come out as rare ones.
+fn looks_chinese(bytes: &[u8], text: &str) -> bool {
+    let in_gb2312 = |pair: &[u8]| matches!(pair, [0xA1..=0xF7, 0xA1..=0xFE]);
+    let usual = |c: char| {
+        c.is_ascii()
+            || matches!(c, '一'..='\u{9FFF}' | '！'..='～')
+            || "°±×§·—…‘’“”℃≤≥→ΩΦμ、。《》【】\u{3000}".contains(c)
+    };
+    let mut pairs = bytes.split(u8::is_ascii).flat_map(|run| run.chunks(2));
+    pairs.all(in_gb2312) && text.chars().all(usual)
 }

@@ -6,6 +6,7 @@ use toml::de::DeTable;
 
 use super::problem::{nearest, quoted};
 use super::{Field, File, Problem, suggest};
+use crate::units::narrow;
 
 /// A TOML table. When it is dropped, its missing and unknown keys become problems.
 pub struct Table<'a> {
@@ -139,9 +140,9 @@ impl Drop for Table<'_> {
     }
 }
 
-/// Whether two words differ only in letter case and in how their parts are joined.
+/// Whether two words differ only in letter case, in width and in how their parts are joined.
 pub(super) fn same_word(one: &str, other: &str) -> bool {
-    let fold = |c: char| match c {
+    let fold = |c: char| match narrow(c) {
         '-' | ' ' => '_',
         c => c.to_ascii_lowercase(),
     };

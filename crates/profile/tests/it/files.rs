@@ -31,6 +31,10 @@ fn legacy_encodings_are_read_only_where_they_are_clear() {
         "–20 °C, §4, 5 µA"
     );
     assert_eq!(decode(b"70\xA1\xE6 \xB8\xDF\xCE\xC2").unwrap(), "70℃ 高温");
+    assert!(
+        decode(b"\xA1\xD74, 70\xA1\xC9").is_err(),
+        "§4, 70℃ in a Korean encoding"
+    );
     let either = decode(b"ok\ngem\xE4\xDF").unwrap_err();
     assert_eq!(
         either.to_string(),
@@ -46,7 +50,7 @@ fn legacy_encodings_are_read_only_where_they_are_clear() {
 #[test]
 fn letter_case_and_joining_of_words_do_not_matter() {
     let text = edited("log_interval", "Log-Interval")
-        .replace("kind = \"damp-heat\"", "KIND = \"Damp heat\"");
+        .replace("kind = \"damp-heat\"", "KIND = \"Ｄamp heat\"");
     let profile = parse(&text.replace("[\"VDD\", \"AVDD\"]", "[\"vdd\", \"avdd\"]"));
     let clean = parse(CONTRACT);
     assert_eq!(

@@ -108,6 +108,7 @@ fn each_slip_names_its_line_and_cause() {
             "[power]\non_delays = [{ from = \"AVDD\", to = \"VDD\" }]",
             "does not follow the sequence",
         ),
+        (vdd, "", "line 11: `rail` has no `name`"),
         ("ratio = 2.0", "ratio = nan", "cannot be NaN"),
         ("ratio = 2.0", "ratio = 1", "cannot be 1"),
         ("[\"current\"]", "[]", "is empty"),
