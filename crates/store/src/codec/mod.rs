@@ -1,0 +1,130 @@
+//! Rows as bytes, column by column. `docs/data.md` gives the layout, which never changes: another
+//! layout takes another first byte.
+
+mod column;
+mod varint;
+
+use dwell_engine::{Moment, Row};
+use jiff::Timestamp;
+use zstd::bulk::Compressor;
+use zstd::zstd_safe::{CParameter, get_frame_content_size};
+
+use crate::{Error, Stamped};
+use varint::{Input, put, put_signed};
+
+const LAYOUT: u8 = 1;
+const LEVEL: i32 = 3;
+
+/// Limits on what damaged bytes can make us allocate.
+const MOST_ROWS: u64 = 1 << 16;
+const MOST_CELLS: u64 = 1 << 23;
+const MOST_BYTES: u64 = MOST_CELLS * 24;
+
+/// Packs rows, reusing its buffers.
+pub(crate) struct Packer {
+    compressor: Compressor<'static>,
+    plain: Vec<u8>,
+    columns: Vec<column::Builder>,
+}
+
+impl Packer {
+    pub(crate) fn new() -> Result<Self, Error> {
+        let mut compressor = Compressor::new(LEVEL).map_err(failed)?;
+        let checked = compressor.set_parameter(CParameter::ChecksumFlag(true));
+        checked.map_err(failed)?;
+        Ok(Self {
+            compressor,
+            plain: Vec::new(),
+            columns: Vec::new(),
+        })
+    }
+
+    /// The rows must be of one width.
+    pub(crate) fn pack(&mut self, rows: &[Stamped<Row>]) -> Result<Vec<u8>, Error> {
+        let width = rows.first().map_or(0, |row| row.item.values.len());
+        if !fits(rows.len() as u64, width as u64) {
+            return Err(Error::Refused(format!("{width} channels are too many")));
+        }
+        let out = &mut self.plain;
+        out.clear();
+        put(out, rows.len() as u64);
+        put(out, width as u64);
+        put_times(out, rows);
+        self.columns.resize_with(width, Default::default);
+        for row in rows {
+            for (column, value) in self.columns.iter_mut().zip(&row.item.values) {
+                column.push(*value);
+            }
+        }
+        for column in &mut self.columns {
+            column.finish(out);
+        }
+        let mut packed = self.compressor.compress(out).map_err(failed)?;
+        packed.insert(0, LAYOUT);
+        Ok(packed)
+    }
+}
+
+/// The rows, or none if the bytes are damaged.
+pub(crate) fn unpack(packed: &[u8]) -> Option<Vec<Stamped<Row>>> {
+    let frame = packed.strip_prefix(&[LAYOUT])?;
+    let size = get_frame_content_size(frame).ok()??;
+    let size = (size <= MOST_BYTES).then_some(size as usize)?;
+    read_rows(&zstd::bulk::decompress(frame, size).ok()?)
+}
+
+fn read_rows(plain: &[u8]) -> Option<Vec<Stamped<Row>>> {
+    let mut input = Input(plain);
+    let (count, width) = (input.next()?, input.next()?);
+    let (count, width) = fits(count, width).then_some((count as usize, width as usize))?;
+    let (mut at, mut step, mut offset) = (0i64, 0i64, 0i64);
+    let mut rows = Vec::with_capacity(count);
+    for _ in 0..count {
+        step = step.wrapping_add(input.next_signed()?);
+        at = at.wrapping_add(step);
+        rows.push(Stamped {
+            utc: Timestamp::UNIX_EPOCH,
+            item: Row {
+                at: Moment(at as u64),
+                values: vec![None; width],
+            },
+        });
+    }
+    for row in &mut rows {
+        offset = offset.wrapping_add(input.next_signed()?);
+        row.utc = Timestamp::from_millisecond(offset.wrapping_add(row.item.at.0 as i64)).ok()?;
+    }
+    for channel in 0..width {
+        column::read(&mut input, count, |row, value| {
+            *rows.get_mut(row)?.item.values.get_mut(channel)? = Some(value);
+            Some(())
+        })?;
+    }
+    input.0.is_empty().then_some(rows)
+}
+
+/// Polls are evenly spaced and the two clocks keep step, so nearly all of these are zero.
+fn put_times(out: &mut Vec<u8>, rows: &[Stamped<Row>]) {
+    let (mut last, mut last_step, mut last_offset) = (0i64, 0i64, 0i64);
+    for row in rows {
+        let step = (row.item.at.0 as i64).wrapping_sub(last);
+        put_signed(out, step.wrapping_sub(last_step));
+        (last, last_step) = (row.item.at.0 as i64, step);
+    }
+    for row in rows {
+        let offset = row.utc.as_millisecond().wrapping_sub(row.item.at.0 as i64);
+        put_signed(out, offset.wrapping_sub(last_offset));
+        last_offset = offset;
+    }
+}
+
+fn fits(rows: u64, width: u64) -> bool {
+    rows <= MOST_ROWS && rows.max(1).saturating_mul(width) <= MOST_CELLS
+}
+
+fn failed(error: std::io::Error) -> Error {
+    Error::Database(format!("compression failed: {error}"))
+}
+
+#[cfg(test)]
+mod tests;

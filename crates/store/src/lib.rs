@@ -1,0 +1,26 @@
+//! Runs, their journals and their readings, in one SQLite file in a data folder.
+//!
+//! One process owns a folder through a [`Store`]; any number read it through a [`Reader`]. Both
+//! work on threads of their own and answer with a [`Reply`], so they need no runtime and never
+//! touch a runtime's clock.
+
+mod append;
+mod batch;
+mod codec;
+mod database;
+mod error;
+mod pieces;
+mod reader;
+mod run;
+mod standing;
+mod store;
+mod stream;
+mod worker;
+
+pub use batch::{Batch, Position, Stamped};
+pub use error::Error;
+pub use reader::Reader;
+pub use run::{Header, Instrument, Run, RunId, SampleUse, Status, Submitted};
+pub use store::Store;
+pub use stream::{Entries, Readings};
+pub use worker::Reply;

@@ -1,0 +1,224 @@
+//! Reading a data folder.
+
+use std::ops::{Bound, RangeBounds};
+use std::path::Path;
+use std::sync::{Arc, Weak};
+
+use dwell_engine::{Entry, Moment, Verdict};
+use futures_executor::block_on;
+use sqlx::sqlite::SqliteRow;
+use sqlx::{Connection, Row as _, SqliteConnection, query, query_as, query_scalar};
+
+use crate::append::Writer;
+use crate::database::{self, json_from, signed, utc_from};
+use crate::worker::Worker;
+use crate::{
+    Entries, Error, Header, Position, Readings, Reply, Run, RunId, SampleUse, Stamped, Status,
+};
+
+/// Entries that are read at once.
+pub(crate) const JOURNAL_PAGE: u64 = 1000;
+
+/// A read-only view of a data folder, which may have a live owner. Clones share its thread.
+#[derive(Clone, Debug)]
+pub struct Reader {
+    worker: Arc<Worker<SqliteConnection>>,
+    /// The writer in this process, whose queued work a read waits for.
+    writer: Weak<Worker<Writer>>,
+}
+
+impl Reader {
+    /// Opens `folder`; [`Error::NoData`] if it has no database. It blocks.
+    pub fn open(folder: impl AsRef<Path>) -> Result<Self, Error> {
+        let db = block_on(database::open_to_read(folder.as_ref()))?;
+        let worker = Worker::spawn("store-reader", db, async |db: SqliteConnection| {
+            let _ = db.close().await;
+        })?;
+        Ok(Self {
+            worker: Arc::new(worker),
+            writer: Weak::new(),
+        })
+    }
+
+    /// Every run, the unfinished ones too, in the order they were made.
+    pub fn runs(&self) -> Reply<Vec<Status>> {
+        self.call(async |db| {
+            let runs = query(
+                "SELECT id, started, simulated, profile_id, chamber, status.* \
+                 FROM runs JOIN status ON run = key ORDER BY key",
+            );
+            runs.fetch_all(db).await?.iter().map(status).collect()
+        })
+    }
+
+    /// The run with this id, or with the only id that begins so, or the `latest` one.
+    pub fn run(&self, name: &str) -> Reply<Run> {
+        let name = name.trim().to_owned();
+        self.call(async move |db| {
+            let key = resolve(db, &name).await?;
+            let run = query("SELECT * FROM runs JOIN status ON run = key WHERE key = ?");
+            let row = run.bind(key).fetch_one(db).await?;
+            let status = status(&row)?;
+            let header = header(&row, &status)?;
+            Ok(Run { header, status })
+        })
+    }
+
+    /// Every test that the sample with this serial number was loaded for, oldest first. The case
+    /// of ASCII letters does not matter.
+    pub fn history(&self, serial: &str) -> Reply<Vec<SampleUse>> {
+        let serial = serial.to_owned();
+        self.call(async move |db| {
+            let uses = query(
+                "SELECT id, started, simulated, profile_id, test, verdict, stressed \
+                 FROM samples JOIN runs ON run = key WHERE serial = ? ORDER BY run, test_no, place",
+            );
+            let uses = uses.bind(serial).fetch_all(db).await?;
+            uses.iter().map(sample_use).collect()
+        })
+    }
+
+    /// At most `limit` entries of a journal, after the first `after`.
+    pub fn journal(&self, run: &RunId, after: u64, limit: u64) -> Reply<Vec<Stamped<Entry>>> {
+        let id = run.clone();
+        self.call(async move |db| {
+            let run = run_key(db, &id).await?;
+            journal_page(db, run, after, limit).await
+        })
+    }
+
+    /// A run's journal as far as `run` knew it, as a stream that blocks.
+    pub fn entries(&self, run: &Status) -> Entries {
+        Entries::new(self.clone(), run)
+    }
+
+    /// A run's rows within `time`, as far as `run` knew them, as a stream that blocks.
+    pub fn readings(&self, run: &Status, time: impl RangeBounds<Moment>) -> Readings {
+        let time: (Bound<Moment>, _) = (time.start_bound().cloned(), time.end_bound().cloned());
+        Readings::new(self.clone(), run, time)
+    }
+
+    pub(crate) fn following(mut self, writer: &Arc<Worker<Writer>>) -> Self {
+        self.writer = Arc::downgrade(writer);
+        self
+    }
+
+    pub(crate) fn call<T: Send + 'static>(
+        &self,
+        work: impl AsyncFnOnce(&mut SqliteConnection) -> Result<T, Error> + Send + 'static,
+    ) -> Reply<T> {
+        let written = self.writer.upgrade().map(|w| w.call(async |_| Ok(())));
+        self.worker.call(async move |db| {
+            if let Some(written) = written {
+                written.await?;
+            }
+            work(db).await
+        })
+    }
+}
+
+pub(crate) async fn run_key(db: &mut SqliteConnection, id: &RunId) -> Result<i64, Error> {
+    let key = query_scalar("SELECT key FROM runs WHERE id = ?").bind(id.as_str());
+    let key = key.fetch_optional(db).await?;
+    key.ok_or_else(|| Error::NoSuchRun(id.to_string()))
+}
+
+pub(crate) async fn journal_page(
+    db: &mut SqliteConnection,
+    run: i64,
+    after: u64,
+    limit: u64,
+) -> Result<Vec<Stamped<Entry>>, Error> {
+    let page =
+        query("SELECT seq, utc, entry FROM journal WHERE run = ? AND seq > ? ORDER BY seq LIMIT ?");
+    let page = page.bind(run).bind(signed(after)).bind(signed(limit));
+    let mut entries = Vec::new();
+    for row in page.fetch_all(db).await? {
+        let seq = after + entries.len() as u64 + 1;
+        if row.try_get::<u64, _>(0)? != seq {
+            return Err(Error::Damaged(format!("journal entry {seq} is missing")));
+        }
+        entries.push(Stamped {
+            utc: utc_from(row.try_get(1)?)?,
+            item: json_from(row.try_get(2)?, &format!("journal entry {seq}"))?,
+        });
+    }
+    Ok(entries)
+}
+
+async fn resolve(db: &mut SqliteConnection, name: &str) -> Result<i64, Error> {
+    let found = match name.to_ascii_lowercase().as_str() {
+        "latest" => query_as("SELECT key, id FROM runs ORDER BY key DESC LIMIT 1"),
+        prefix => query_as(
+            "SELECT key, id FROM runs WHERE ?1 != '' AND substr(id, 1, length(?1)) = ?1 \
+             ORDER BY id DESC LIMIT 5",
+        )
+        .bind(prefix.to_owned()),
+    };
+    let found: Vec<(i64, String)> = found.fetch_all(db).await?;
+    match found.as_slice() {
+        [] => Err(Error::NoSuchRun(name.into())),
+        [(key, _)] => Ok(*key),
+        _ => Err(Error::Ambiguous {
+            name: name.into(),
+            among: found.into_iter().map(|(_, id)| id).collect(),
+        }),
+    }
+}
+
+fn status(row: &SqliteRow) -> Result<Status, Error> {
+    let time = |column| {
+        let text: Option<&str> = row.try_get(column)?;
+        text.map(utc_from).transpose()
+    };
+    let moment = |column| row.try_get(column).map(|ms: Option<u64>| ms.map(Moment));
+    Ok(Status {
+        id: RunId(row.try_get("id")?),
+        started: utc_from(row.try_get("started")?)?,
+        simulated: row.try_get("simulated")?,
+        profile_id: row.try_get("profile_id")?,
+        chamber: row.try_get("chamber")?,
+        tests: json_from(row.try_get("tests")?, "the list of tests")?,
+        verdict: verdict(row)?,
+        ended: time("ended")?,
+        position: Position {
+            entries: row.try_get("entry_count")?,
+            rows: row.try_get("row_count")?,
+        },
+        values: row.try_get("value_count")?,
+        last_row: moment("last_row_ms")?,
+        latest: moment("latest_ms")?.zip(time("latest_utc")?),
+    })
+}
+
+fn header(row: &SqliteRow, status: &Status) -> Result<Header, Error> {
+    Ok(Header {
+        started: status.started,
+        simulated: status.simulated,
+        profile_id: status.profile_id.clone(),
+        profile: row.try_get("profile")?,
+        lab: row.try_get("lab")?,
+        chamber: status.chamber.clone(),
+        instruments: json_from(row.try_get("instruments")?, "the list of instruments")?,
+        version: row.try_get("version")?,
+        submission: row.try_get("submission")?,
+        request: json_from(row.try_get("request")?, "the request")?,
+    })
+}
+
+fn sample_use(row: &SqliteRow) -> Result<SampleUse, Error> {
+    Ok(SampleUse {
+        run: RunId(row.try_get("id")?),
+        started: utc_from(row.try_get("started")?)?,
+        simulated: row.try_get("simulated")?,
+        profile_id: row.try_get("profile_id")?,
+        test: row.try_get("test")?,
+        verdict: verdict(row)?,
+        stressed: row.try_get("stressed")?,
+    })
+}
+
+fn verdict(row: &SqliteRow) -> Result<Verdict, Error> {
+    let name: &str = row.try_get("verdict")?;
+    json_from(&format!("\"{name}\""), "a verdict")
+}

@@ -1,0 +1,130 @@
+//! Long reads, a page at a time.
+//!
+//! No transaction stays open between pages, so a slow reader never holds the log back.
+
+use std::ops::{Bound, RangeBounds};
+use std::vec;
+
+use dwell_engine::{Entry, Moment, Row};
+
+use crate::pieces::{self, Piece};
+use crate::reader::{JOURNAL_PAGE, run_key};
+use crate::{Error, Reader, RunId, Stamped, Status};
+
+/// A run's journal. It ends after an error.
+pub struct Entries {
+    reader: Reader,
+    run: RunId,
+    read: u64,
+    end: u64,
+    page: vec::IntoIter<Stamped<Entry>>,
+}
+
+impl Entries {
+    pub(crate) fn new(reader: Reader, run: &Status) -> Self {
+        Self {
+            reader,
+            run: run.id.clone(),
+            read: 0,
+            end: run.position.entries,
+            page: vec::IntoIter::default(),
+        }
+    }
+
+    fn refill(&mut self) -> Result<(), Error> {
+        let limit = JOURNAL_PAGE.min(self.end - self.read);
+        let page = self.reader.journal(&self.run, self.read, limit).wait()?;
+        if page.is_empty() {
+            let missing = format!("journal entry {} is missing", self.read + 1);
+            return Err(Error::Damaged(missing));
+        }
+        self.read += page.len() as u64;
+        self.page = page.into_iter();
+        Ok(())
+    }
+}
+
+impl Iterator for Entries {
+    type Item = Result<Stamped<Entry>, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let wanted = self.page.len() == 0 && self.read < self.end;
+        if wanted && let Err(error) = self.refill() {
+            self.end = 0;
+            return Some(Err(error));
+        }
+        self.page.next().map(Ok)
+    }
+}
+
+/// A run's rows, in the order they were stored. One block is unpacked at a time, on the caller's
+/// thread. It ends after an error.
+pub struct Readings {
+    reader: Reader,
+    run: RunId,
+    time: (Bound<Moment>, Bound<Moment>),
+    read: u64,
+    end: u64,
+    pieces: vec::IntoIter<Piece>,
+    rows: vec::IntoIter<Stamped<Row>>,
+}
+
+impl Readings {
+    pub(crate) fn new(reader: Reader, run: &Status, time: (Bound<Moment>, Bound<Moment>)) -> Self {
+        Self {
+            reader,
+            run: run.id.clone(),
+            time,
+            read: 0,
+            end: run.position.rows,
+            pieces: vec::IntoIter::default(),
+            rows: vec::IntoIter::default(),
+        }
+    }
+
+    fn refill(&mut self) -> Result<(), Error> {
+        if self.pieces.len() == 0 {
+            let edge = |bound, open| match bound {
+                Bound::Included(at) | Bound::Excluded(at) => at,
+                Bound::Unbounded => Moment(open),
+            };
+            let time = (edge(self.time.0, 0), edge(self.time.1, u64::MAX));
+            let (id, row) = (self.run.clone(), self.read);
+            let page = self.reader.call(async move |db| {
+                let run = run_key(db, &id).await?;
+                pieces::page(db, run, row, time).await
+            });
+            self.pieces = page.wait()?.into_iter();
+        }
+        let piece = self.pieces.next().filter(|p| p.first_row <= self.read);
+        let piece = piece.ok_or_else(|| {
+            Error::Damaged(format!("row {} of the readings is missing", self.read + 1))
+        })?;
+        // The last block's rows go before the next one's come.
+        self.rows = vec::IntoIter::default();
+        let mut rows = piece.rows()?;
+        // A block may have been made since, of rows already read and rows added later.
+        let mut numbers = piece.first_row..;
+        rows.retain(|row| {
+            let unread = numbers.next().filter(|n| (self.read..self.end).contains(n));
+            unread.is_some() && self.time.contains(&row.item.at)
+        });
+        self.read = piece.end_row;
+        self.rows = rows.into_iter();
+        Ok(())
+    }
+}
+
+impl Iterator for Readings {
+    type Item = Result<Stamped<Row>, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        while self.rows.len() == 0 && self.read < self.end {
+            if let Err(error) = self.refill() {
+                self.end = 0;
+                return Some(Err(error));
+            }
+        }
+        self.rows.next().map(Ok)
+    }
+}
