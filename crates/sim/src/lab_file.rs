@@ -1,0 +1,76 @@
+//! Writes the lab file that matches a simulated lab.
+
+use dwell_profile::Profile;
+
+use crate::models::Model;
+use crate::wiring::{SlotWiring, Terminal, Wiring};
+
+/// The lab file, given each instrument's link.
+pub(crate) fn write(wiring: &Wiring, profile: &Profile, links: &[String]) -> String {
+    let mut lines = vec!["format = 1".to_owned(), "simulated = true".to_owned()];
+    for (device, link) in wiring.devices.iter().zip(links) {
+        lines.push(format!("\n[{}.{}]", device.model.table(), device.name));
+        lines.push(format!("driver = \"{}\"", device.model.driver()));
+        lines.push(format!("link = {}", quoted(link)));
+        if let Model::Chamber(_) = device.model {
+            let (low, high) = wiring.range;
+            lines.push(format!("range = [\"{low} C\", \"{high} C\"]"));
+            lines.push("run_event = 1".to_owned());
+            if wiring.humidity {
+                lines.push("humidity_event = 2".to_owned());
+            }
+            lines.push("purge_event = 3".to_owned());
+        }
+    }
+    for slot in &wiring.slots {
+        lines.extend(slot_lines(slot, wiring, profile));
+    }
+    lines.join("\n") + "\n"
+}
+
+fn slot_lines(slot: &SlotWiring, wiring: &Wiring, profile: &Profile) -> Vec<String> {
+    let place = |at: Terminal| format!("\"{}:{}\"", wiring.devices[at.device].name, at.number);
+    let (mut rails, mut shunts) = (Vec::new(), Vec::new());
+    for (rail, feed) in profile.rails.iter().zip(&slot.feeds) {
+        let rail = key(&rail.name);
+        rails.push(format!("{rail} = {}", place(feed.output)));
+        if let Some((input, ohms)) = feed.shunt {
+            shunts.push(format!(
+                "{rail} = {{ input = {}, resistance = \"{ohms} ohm\" }}",
+                place(input)
+            ));
+        }
+    }
+    let mut lines = vec![
+        "\n[[slot]]".to_owned(),
+        format!("name = \"{}\"", slot.name),
+        format!("chamber = \"{}\"", wiring.devices[slot.chamber].name),
+    ];
+    lines.extend(
+        slot.surface
+            .map(|input| format!("surface = {}", place(input))),
+    );
+    for (name, entries) in [("rails", rails), ("shunts", shunts)] {
+        if !entries.is_empty() {
+            lines.push(format!("{name} = {{ {} }}", entries.join(", ")));
+        }
+    }
+    lines
+}
+
+fn key(name: &str) -> String {
+    let bare = |c: char| c.is_ascii_alphanumeric() || matches!(c, '_' | '-');
+    if !name.is_empty() && name.chars().all(bare) {
+        name.to_owned()
+    } else {
+        quoted(name)
+    }
+}
+
+fn quoted(text: &str) -> String {
+    let escape = |c: char| match c {
+        _ if c.is_control() || matches!(c, '"' | '\\') => format!("\\u{:04X}", u32::from(c)),
+        _ => c.to_string(),
+    };
+    format!("\"{}\"", text.chars().map(escape).collect::<String>())
+}

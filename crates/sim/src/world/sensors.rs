@@ -1,0 +1,91 @@
+//! What instruments read: the truth, with noise and resolution.
+
+use dwell_profile::{Humidity, Kelvin};
+
+use super::power::Operating;
+use super::{Regulation, World};
+use crate::FaultKind;
+use crate::models::Model;
+
+/// No temperature reading is further than this from the truth.
+pub const TEMPERATURE_ERROR: Kelvin = Kelvin(0.11);
+/// No humidity reading is further than this from the truth, with a controller's whole percents.
+pub const HUMIDITY_ERROR: Humidity = Humidity(0.8);
+
+const TEMPERATURE_NOISE: f64 = 0.05;
+const HUMIDITY_NOISE: f64 = 0.3;
+
+/// What a meter's input is wired to.
+#[derive(Clone, Copy)]
+pub(super) enum Probe {
+    Surface(usize),
+    Shunt { slot: usize, rail: usize, ohms: f64 },
+}
+
+/// What a meter finds at an input.
+pub(crate) enum Signal {
+    Open,
+    /// A thermocouple at this temperature.
+    Thermocouple(f64),
+    Volts(f64),
+}
+
+impl World {
+    pub(crate) fn read_air(&mut self, chamber: usize) -> f64 {
+        self.chambers[chamber].air + self.noise.within(TEMPERATURE_NOISE)
+    }
+
+    pub(crate) fn read_humidity(&mut self, chamber: usize) -> f64 {
+        (self.chambers[chamber].humidity() + self.noise.within(HUMIDITY_NOISE)).clamp(0.0, 100.0)
+    }
+
+    /// A controller's own product sensor, which is taped to the first sample.
+    pub(crate) fn read_part(&mut self, chamber: usize) -> f64 {
+        self.read_surface(self.slots_in(chamber).start)
+    }
+
+    fn read_surface(&mut self, slot: usize) -> f64 {
+        let air = self.chambers[self.wiring.slots[slot].chamber].air;
+        let truth = self.slots[slot]
+            .sample
+            .as_ref()
+            .map_or(air, |sample| sample.temperature);
+        truth + self.noise.within(TEMPERATURE_NOISE)
+    }
+
+    /// An output as its supply measures it, well inside the model's stated accuracy.
+    pub(crate) fn read_output(&mut self, supply: usize, channel: usize) -> Operating {
+        let mut reading = self.operating(supply, channel);
+        let Model::Supply(model) = self.wiring.devices[supply].model else {
+            return reading;
+        };
+        let (ratings, device) = (model.ratings(), &self.devices[supply]);
+        if reading.regulation != Regulation::Off {
+            let error = 0.2 * device.channels[channel].offset + self.noise.within(0.1);
+            reading.amps += error * ratings.current_offset;
+            reading.volts += self.noise.within(0.001);
+        }
+        if device.faults.has(FaultKind::MeasuresZero) {
+            reading.volts = 0.0;
+        }
+        let round = |value: f64, step: f64| (value.max(0.0) / step).round() * step;
+        reading.volts = round(reading.volts, ratings.voltage_step);
+        reading.amps = round(reading.amps, ratings.current_step);
+        reading
+    }
+
+    pub(crate) fn read_input(&mut self, meter: usize, number: u16) -> Signal {
+        let probes = &self.devices[meter].probes;
+        let Ok(at) = probes.binary_search_by_key(&number, |&(number, _)| number) else {
+            return Signal::Open;
+        };
+        match probes[at].1 {
+            Probe::Surface(slot) if self.thermocouple_is_open(slot) => Signal::Open,
+            Probe::Surface(slot) => Signal::Thermocouple(self.read_surface(slot)),
+            Probe::Shunt { slot, rail, ohms } => {
+                let drop = self.rail_current(slot, rail) * ohms;
+                Signal::Volts(drop + self.noise.within(2e-6 + 4e-5 * drop))
+            }
+        }
+    }
+}
