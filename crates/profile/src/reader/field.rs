@@ -119,9 +119,15 @@ impl<'a> Field<'a> {
         }
     }
 
-    /// A whole number within `range`.
+    /// A count within `range`.
     pub fn count(&self, range: RangeInclusive<u32>) -> Option<u32> {
-        let number = self.number(f64::from(*range.start())..=f64::from(*range.end()))?;
+        let whole = self.integer(i64::from(*range.start())..=i64::from(*range.end()));
+        whole.map(|whole| whole as u32)
+    }
+
+    /// A whole number within `range`.
+    pub fn integer(&self, range: RangeInclusive<i64>) -> Option<i64> {
+        let number = self.number(*range.start() as f64..=*range.end() as f64)?;
         // `1.000` may be someone's thousand.
         let has_point = match self.value {
             DeValue::Float(number) => !number.as_str().ends_with(".0"),
@@ -131,7 +137,7 @@ impl<'a> Field<'a> {
         if has_point || number.fract() != 0.0 {
             return self.refused("is not a whole number", "Write it in digits alone");
         }
-        Some(number as u32)
+        Some(number as i64)
     }
 
     /// A quantity with its unit, within `range`.
