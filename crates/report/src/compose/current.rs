@@ -1,0 +1,182 @@
+//! The charts of each rail while the samples run.
+//!
+//! Current depends on the pattern, so no single line in mA is its limit. Each rail is drawn twice:
+//! as read, and as a ratio to the sample's reference on the same pattern, where the limit is a line.
+
+use std::ops::Range;
+
+use dwell_engine::{Check, Measure, Moment, Phase, Row, SampleRecord, Stage};
+use dwell_profile::Procedure;
+
+use super::Case;
+use super::gauge::Gauge;
+use crate::chart::{Chart, Limit, Pen, TimeScale, Trace};
+use crate::document::Block;
+use crate::journal::pattern_of;
+
+const COLUMNS: u64 = 250;
+
+pub(super) struct Currents<'a> {
+    case: &'a Case<'a>,
+    scale: TimeScale,
+    /// The stress, during which currents are compared with their reference.
+    stress: Range<Moment>,
+    /// The check that is that reference.
+    reference: Stage,
+    gauges: Vec<Gauge<'a>>,
+    samples: Vec<Watched<'a>>,
+}
+
+struct Watched<'a> {
+    place: usize,
+    sample: &'a SampleRecord,
+    pattern_channel: Option<usize>,
+    /// When the reference check ended, and what it read.
+    reference: Option<&'a (Moment, Check)>,
+    /// One for each gauge.
+    lines: Vec<Line>,
+}
+
+struct Line {
+    channel: Option<usize>,
+    value: Trace,
+    ratio: Trace,
+}
+
+impl<'a> Currents<'a> {
+    pub(super) fn new(case: &'a Case<'a>, scale: &TimeScale) -> Self {
+        let source = case.source;
+        let (powered, phase, reference) = match &case.asked.procedure {
+            Procedure::Steady(steady) => (steady.powered, Phase::Dwell, Stage::Reference),
+            Procedure::PowerCycle(_) => (true, Phase::Dwell, Stage::Reference),
+            Procedure::Esd(esd) => (esd.powered, Phase::Guided, Stage::Baseline),
+            Procedure::Cycling(_) | Procedure::Guided(_) => (false, Phase::Dwell, Stage::Baseline),
+        };
+        let stress = case.during(phase, phase).filter(|_| powered);
+        let gauges = Gauge::all(source.profile);
+        let trace = || Trace::new(scale, COLUMNS, source.profile.method.max_gap);
+        let watch = |(place, sample): (usize, &'a SampleRecord)| {
+            let slot = Some(sample.slot);
+            let line = |gauge: &Gauge<'_>| Line {
+                channel: source.channel(gauge.measure, slot, Some(&gauge.rail.name)),
+                value: trace(),
+                ratio: trace(),
+            };
+            Watched {
+                place,
+                sample,
+                pattern_channel: source.channel(Measure::Pattern, slot, None),
+                reference: sample.checks.iter().find(|(_, c)| c.stage == reference),
+                lines: gauges.iter().map(line).collect(),
+            }
+        };
+        let samples = case.counted_samples().filter(|_| stress.is_some());
+        Self {
+            case,
+            scale: scale.clone(),
+            samples: samples.map(watch).collect(),
+            stress: stress.unwrap_or_default(),
+            reference,
+            gauges,
+        }
+    }
+
+    pub(super) fn add(&mut self, row: &Row) {
+        let source = self.case.source;
+        let value = |channel: Option<usize>| *row.values.get(channel?)?;
+        for watched in &mut self.samples {
+            let Some(since) = source.journal.powered_since(watched.sample.slot, row.at) else {
+                continue;
+            };
+            let pattern = value(watched.pattern_channel).and_then(pattern_of);
+            let settled = row.at - since >= source.profile.method.pattern_settle;
+            let reference = watched
+                .reference
+                .filter(|(at, _)| settled && (*at..=self.stress.end).contains(&row.at))
+                .and_then(|(_, check)| check.measured.iter().find(|m| m.pattern == pattern));
+            for (gauge, line) in self.gauges.iter().zip(&mut watched.lines) {
+                let Some(read) = value(line.channel).map(|read| gauge.scaled(read)) else {
+                    continue;
+                };
+                line.value.add(row.at, read);
+                if let Some(reference) = reference.and_then(|measured| gauge.of(measured)) {
+                    line.ratio
+                        .add(row.at, (read / reference * 1e4).round() / 1e4);
+                }
+            }
+        }
+    }
+
+    pub(super) fn blocks(&self) -> Vec<Block> {
+        // Rails with a pair of charts come first, so that each pair shares a line.
+        let (mut charts, mut single) = (Vec::new(), Vec::new());
+        for (index, gauge) in self.gauges.iter().enumerate() {
+            match (self.as_read(index, gauge), self.as_ratio(index, gauge)) {
+                (Some(read), Some(ratio)) => charts.extend([read, ratio]),
+                (read, _) => single.extend(read),
+            }
+        }
+        charts.append(&mut single);
+        let (reference, limits) = match self.reference {
+            Stage::Baseline => ("baseline", ""),
+            _ => (
+                "first settled readings of the dwell",
+                " The datasheet's own limits hold at room temperature, and are not drawn here.",
+            ),
+        };
+        let remark = Block::remark(format!(
+            "Each line spans the lowest and the highest reading on every pattern, while the \
+             sample was on. A ratio compares a reading with the same sample's {reference}, on the \
+             same pattern.{limits}"
+        ));
+        let charts = Block::Charts { across: 2, charts };
+        Block::headed("Current under stress", [remark, charts])
+    }
+
+    fn as_read(&self, index: usize, gauge: &Gauge<'_>) -> Option<Chart> {
+        let mut chart = self.chart(gauge.name(), index, |line| &line.value);
+        if self.reference == Stage::Baseline {
+            let limit = |y| Limit {
+                name: "Datasheet limit".into(),
+                stated: true,
+                x: [0.0, chart.x.max],
+                y,
+            };
+            chart.limits = gauge
+                .stated(None)
+                .into_iter()
+                .flatten()
+                .map(limit)
+                .collect();
+        }
+        chart.fitted(gauge.unit(), 0.1, gauge.is_current().then_some(0.0))
+    }
+
+    fn as_ratio(&self, index: usize, gauge: &Gauge<'_>) -> Option<Chart> {
+        let criteria = &self.case.source.profile.criteria;
+        let title = format!("{}, ratio to reference", gauge.name());
+        let mut chart = self.chart(title, index, |line| &line.ratio);
+        let (low, high) = (criteria.min_current_ratio, criteria.max_current_ratio);
+        let limit = |y| Limit {
+            name: format!("Limits, {low} and {high} times the reference"),
+            stated: false,
+            x: [self.stress.start, self.stress.end].map(|at| self.scale.x(at)),
+            y,
+        };
+        chart.limits = vec![limit(low), limit(high)];
+        let chart = chart.fitted("×", 1.0, Some(0.0));
+        chart.filter(|_| gauge.has_ratio_limits())
+    }
+
+    fn chart(&self, title: String, index: usize, trace: fn(&Line) -> &Trace) -> Chart {
+        let series = self.samples.iter().filter_map(|watched| {
+            let trace = trace(watched.lines.get(index)?);
+            Some(trace.series(&watched.sample.serial, Pen::Sample(watched.place)))
+        });
+        Chart {
+            series: series.collect(),
+            phases: Vec::new(),
+            ..self.case.chart(title, &self.scale)
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! Each sample's verdict, inspections and findings.
+
+use dwell_engine::{SampleRecord, Severity, Stage};
+use dwell_profile::spell_duration;
+
+use super::Case;
+use crate::document::{Block, Cell, Table, Tone, row};
+use crate::words::counted;
+
+pub(super) fn blocks(case: &Case<'_>) -> Vec<Block> {
+    let columns = [
+        "No.",
+        "Serial",
+        "Slot",
+        "Credited",
+        "Inspection before",
+        "Interim checks",
+        "Inspection after",
+        "ESD grade",
+        "Verdict",
+    ];
+    let samples = case.record.samples.iter();
+    let rows = samples.clone().zip(1..).map(|(s, n)| line(case, s, n));
+    let findings = samples.flat_map(|sample| {
+        sample.findings.iter().map(|(at, finding)| {
+            let effect = match finding.severity {
+                Severity::Remark => Cell::from("Recorded only"),
+                Severity::Invalid => Cell::from("Invalid").toned(Tone::Caution, true),
+                Severity::Fail => Cell::from("Fails").toned(Tone::Bad, true),
+            };
+            let (serial, text) = (sample.serial.as_str(), finding.text.as_str());
+            row![case.source.clock(*at), serial, text, effect]
+        })
+    });
+    let findings = Table::new(["Time (UTC)", "Sample", "Finding", "Effect"], findings);
+    let mut blocks = Block::headed("Samples", [Table::new(columns, rows).into()]);
+    blocks.extend(Block::headed("Findings", [findings.into()]));
+    blocks
+}
+
+fn line(case: &Case<'_>, sample: &SampleRecord, number: usize) -> Vec<Cell> {
+    let slot = case.source.record().plan.slots.get(sample.slot);
+    let timed = !case.record.required.is_zero();
+    let checks = sample.checks.iter();
+    let interim = checks.filter(|(_, check)| check.stage == Stage::Interim);
+    let faulty = interim.clone().filter(|(_, c)| !c.findings.is_empty());
+    let interim = match (interim.count(), faulty.count()) {
+        (0, _) => Cell::default(),
+        (count, 0) => format!("{count}, no finding").into(),
+        (count, faulty) => format!("{count}, {}", counted(faulty, "finding")).into(),
+    };
+    let replaced = if sample.replaced { "replaced" } else { "" };
+    row![
+        number.to_string(),
+        sample.serial.as_str(),
+        slot.map(String::as_str),
+        timed.then(|| spell_duration(sample.credited)),
+        inspection(case, sample, Stage::Baseline),
+        interim,
+        inspection(case, sample, Stage::Final),
+        sample.grade.map(|grade| grade.to_string()),
+        Cell::verdict(sample.verdict()).noted(replaced),
+    ]
+}
+
+fn inspection(case: &Case<'_>, sample: &SampleRecord, stage: Stage) -> Option<Cell> {
+    let mut inspections = sample.inspections.iter();
+    let (at, seen, by) = inspections.find(|(_, seen, _)| seen.stage == stage)?;
+    let cosmetics = seen.cosmetics.iter().map(|c| format!("{c} (cosmetic)"));
+    let flaws: Vec<_> = seen.defects.iter().cloned().chain(cosmetics).collect();
+    let text = match flaws.is_empty() {
+        true => "No defect".into(),
+        false => flaws.join("; "),
+    };
+    let by = by.as_ref().map(|name| format!(", {name}"));
+    let note = case.source.clock(*at) + &by.unwrap_or_default();
+    let cell = Cell::from(text).noted(note);
+    Some(cell.toned(Tone::Bad, !seen.defects.is_empty()))
+}

@@ -1,0 +1,261 @@
+//! What a report says, apart from how it is drawn.
+
+use dwell_engine::Verdict;
+use serde::Serialize;
+
+use crate::Summary;
+use crate::chart::Chart;
+
+/// The most rows that one table lists. It bounds a report's size.
+const MOST_ROWS: usize = 1000;
+
+/// A whole report. Its JSON begins with the summary's keys.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Document {
+    #[serde(flatten)]
+    pub(crate) summary: Summary,
+    pub(crate) title: String,
+    /// The module.
+    pub(crate) subject: String,
+    /// What a simulated report says before anything else.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) warning: Option<String>,
+    pub(crate) outcome: Outcome,
+    pub(crate) sections: Vec<Section>,
+    /// The last line, which shows that nothing is missing.
+    pub(crate) end: String,
+}
+
+/// The run's verdict, and all that must be read with it.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Outcome {
+    /// Such as `with 2 deviations`.
+    pub(crate) qualifiers: Vec<String>,
+    pub(crate) statement: String,
+    pub(crate) blocks: Vec<Block>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Section {
+    /// What links name.
+    pub(crate) id: String,
+    pub(crate) title: String,
+    /// A test's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) verdict: Option<Verdict>,
+    pub(crate) blocks: Vec<Block>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[serde(tag = "is", rename_all = "kebab-case")]
+pub(crate) enum Block {
+    Heading {
+        text: String,
+    },
+    Text {
+        text: String,
+    },
+    /// Small print about the block before it.
+    Remark {
+        text: String,
+    },
+    /// Names with their values.
+    Facts {
+        facts: Vec<(String, String)>,
+    },
+    List {
+        items: Vec<String>,
+    },
+    /// A list that must not be missed.
+    Notice {
+        tone: Tone,
+        title: String,
+        items: Vec<String>,
+    },
+    Table(Table),
+    /// Charts, so many side by side, whose series share one legend.
+    Charts {
+        across: u8,
+        charts: Vec<Chart>,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Tone {
+    /// A sample missed a criterion.
+    Bad,
+    /// Something qualifies or voids a result.
+    Caution,
+    Neutral,
+}
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub(crate) struct Table {
+    /// The title under which detail is folded away.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) folded: Option<String>,
+    pub(crate) columns: Vec<Cell>,
+    pub(crate) rows: Vec<Vec<Cell>>,
+    /// How many rows did not fit.
+    pub(crate) omitted: usize,
+}
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub(crate) struct Cell {
+    pub(crate) text: String,
+    /// A second, smaller line.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) note: Option<String>,
+    /// The figure that the text shows, in its column's unit.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) number: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) verdict: Option<Verdict>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) tone: Option<Tone>,
+    /// A section's id.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) link: Option<String>,
+}
+
+impl Section {
+    pub(crate) fn new(id: &str, title: &str, blocks: Vec<Block>) -> Self {
+        Self {
+            id: id.into(),
+            title: title.into(),
+            verdict: None,
+            blocks: tidy(blocks),
+        }
+    }
+}
+
+impl Block {
+    pub(crate) fn text(text: impl Into<String>) -> Self {
+        Self::Text { text: text.into() }
+    }
+
+    pub(crate) fn remark(text: impl Into<String>) -> Self {
+        Self::Remark { text: text.into() }
+    }
+
+    pub(crate) fn notice(tone: Tone, title: &str, items: Vec<String>) -> Self {
+        let title = title.into();
+        Self::Notice { tone, title, items }
+    }
+
+    /// `blocks` under a heading; nothing if they hold only small print.
+    pub(crate) fn headed(text: &str, blocks: impl IntoIterator<Item = Block>) -> Vec<Block> {
+        let mut blocks = tidy(blocks);
+        if blocks.iter().all(|b| matches!(b, Self::Remark { .. })) {
+            return Vec::new();
+        }
+        blocks.insert(0, Self::Heading { text: text.into() });
+        blocks
+    }
+
+    fn is_empty(&self) -> bool {
+        match self {
+            Self::Heading { text } | Self::Text { text } | Self::Remark { text } => text.is_empty(),
+            Self::Facts { facts } => facts.is_empty(),
+            Self::List { items } | Self::Notice { items, .. } => items.is_empty(),
+            Self::Table(table) => table.rows.is_empty(),
+            Self::Charts { charts, .. } => charts.is_empty(),
+        }
+    }
+}
+
+/// Leaves out the empty blocks.
+pub(crate) fn tidy(blocks: impl IntoIterator<Item = Block>) -> Vec<Block> {
+    blocks.into_iter().filter(|b| !b.is_empty()).collect()
+}
+
+impl Table {
+    /// Leaves out the columns in which no row has anything.
+    pub(crate) fn new(
+        columns: impl IntoIterator<Item = impl Into<Cell>>,
+        rows: impl IntoIterator<Item = Vec<Cell>>,
+    ) -> Self {
+        let mut rows = rows.into_iter();
+        let mut table = Self {
+            folded: None,
+            columns: columns.into_iter().map(Into::into).collect(),
+            rows: rows.by_ref().take(MOST_ROWS).collect(),
+            omitted: rows.count(),
+        };
+        let filled = |row: &Vec<Cell>, n| row.get(n).is_some_and(|c: &Cell| !c.text.is_empty());
+        let used = (0..table.columns.len()).map(|n| table.rows.iter().any(|row| filled(row, n)));
+        let used: Vec<_> = used.collect();
+        for row in table.rows.iter_mut().chain([&mut table.columns]) {
+            let mut used = used.iter();
+            row.retain(|_| used.next() == Some(&true));
+        }
+        table
+    }
+
+    pub(crate) fn folded(mut self, title: &str) -> Self {
+        self.folded = Some(title.into());
+        self
+    }
+}
+
+impl From<Table> for Block {
+    fn from(table: Table) -> Self {
+        Self::Table(table)
+    }
+}
+
+impl Cell {
+    pub(crate) fn number(number: f64, decimals: usize) -> Self {
+        Self {
+            number: Some(number),
+            ..format!("{number:.decimals$}").into()
+        }
+    }
+
+    pub(crate) fn verdict(verdict: Verdict) -> Self {
+        Self {
+            verdict: Some(verdict),
+            ..verdict.to_string().into()
+        }
+    }
+
+    pub(crate) fn noted(mut self, note: impl Into<String>) -> Self {
+        self.note = Some(note.into()).filter(|note| !note.is_empty());
+        self
+    }
+
+    pub(crate) fn toned(mut self, tone: Tone, applies: bool) -> Self {
+        self.tone = applies.then_some(tone).or(self.tone);
+        self
+    }
+}
+
+impl From<String> for Cell {
+    fn from(text: String) -> Self {
+        Self {
+            text,
+            ..Self::default()
+        }
+    }
+}
+
+impl From<&str> for Cell {
+    fn from(text: &str) -> Self {
+        text.to_owned().into()
+    }
+}
+
+impl<T: Into<Cell>> From<Option<T>> for Cell {
+    fn from(value: Option<T>) -> Self {
+        value.map(Into::into).unwrap_or_default()
+    }
+}
+
+/// A row of cells from anything that makes one.
+macro_rules! row {
+    ($($cell:expr),* $(,)?) => {
+        vec![$($crate::document::Cell::from($cell)),*]
+    };
+}
+pub(crate) use row;

@@ -1,0 +1,23 @@
+//! What can go wrong in making a report or an export.
+
+use std::io;
+use std::path::PathBuf;
+
+/// Why a report or an export could not be made.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's message says what it is")]
+pub enum Error {
+    #[error(transparent)]
+    Store(#[from] dwell_store::Error),
+    #[error("the stored record is damaged: {0}")]
+    Journal(#[from] dwell_engine::ReplayError),
+    #[error("the profile stored with the run cannot be read: {0}")]
+    Profile(String),
+    #[error("cannot tell what to write to {}. End its name in {known}", path.display())]
+    Extension { path: PathBuf, known: &'static str },
+    #[error("cannot write {}: {cause}", path.display())]
+    File { path: PathBuf, cause: io::Error },
+    #[error("cannot write the output: {0}")]
+    Output(#[from] io::Error),
+}

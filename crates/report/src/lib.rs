@@ -1,0 +1,21 @@
+//! Reports, summaries and exports of stored runs.
+//!
+//! Everything here follows from the stored record alone, so the same record gives the same bytes.
+//! Calls block while they read the store.
+
+mod chart;
+mod compose;
+mod document;
+mod error;
+mod export;
+mod html;
+mod journal;
+mod output;
+mod report;
+mod summary;
+mod words;
+
+pub use error::Error;
+pub use export::{export_csv, write_csv};
+pub use report::Report;
+pub use summary::{SampleSummary, Summary, TestSummary};
