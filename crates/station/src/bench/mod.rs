@@ -1,0 +1,143 @@
+//! A lab's instruments, open and shared between its runs.
+
+mod act;
+mod identify;
+mod poll;
+mod rig;
+
+use std::sync::{self, Arc, MutexGuard, PoisonError};
+
+use dwell_chamber::Chamber;
+use dwell_link::{Connector, Links};
+use dwell_meter::{Input, Meter};
+use dwell_panel_driver::PanelDriver;
+use dwell_power_supply::Supply;
+use dwell_profile::{Problem, Problems, Profile};
+use tokio::sync::Mutex;
+
+use crate::lab::{Build, split};
+use crate::{Fit, Instrument, Lab, Placement};
+pub use identify::Identified;
+pub use rig::Rig;
+
+/// Every instrument of a lab. Clones share them.
+#[derive(Clone)]
+pub struct Bench(Arc<Instruments>);
+
+/// Each list is in the order of the lab's.
+struct Instruments {
+    /// The lab file, corrected by what identifying its instruments found.
+    lab: sync::Mutex<Lab>,
+    chambers: Vec<Shared<Box<dyn Chamber>>>,
+    supplies: Vec<Shared<Box<dyn Supply>>>,
+    meters: Vec<Shared<Scanner>>,
+    /// One for each slot.
+    panels: Vec<Option<Shared<Box<dyn PanelDriver>>>>,
+}
+
+type Shared<T> = Arc<Unit<T>>;
+
+/// One instrument behind its own lock, so that a hung one delays no other.
+struct Unit<T> {
+    name: String,
+    driver: Mutex<T>,
+}
+
+/// A meter, which scans the inputs of every slot so that runs need not set it up in turn.
+struct Scanner {
+    meter: Box<dyn Meter>,
+    inputs: Vec<Input>,
+    /// It is set up at its first scan, since identifying must change no setting.
+    configured: bool,
+}
+
+impl Bench {
+    /// Builds each driver over links from `connector`; nothing is opened until it is used.
+    /// `panel` gives the panel driver of the slot with that name, if it has one.
+    pub fn open(
+        lab: &Lab,
+        connector: Arc<dyn Connector>,
+        mut panel: impl FnMut(&str) -> Option<Box<dyn PanelDriver>>,
+    ) -> Result<Bench, Problems> {
+        let links = &mut Links::new(connector);
+        let chambers = lab.chambers.iter().map(|entry| {
+            open(&entry.instrument, links, dwell_chamber::open, |chamber| {
+                chamber
+            })
+        });
+        let chambers = chambers.collect::<Result<_, _>>()?;
+        let supplies = lab.supplies.iter().map(|entry| {
+            open(
+                &entry.instrument,
+                links,
+                dwell_power_supply::open,
+                |supply| supply,
+            )
+        });
+        let supplies = supplies.collect::<Result<_, _>>()?;
+        let meters = lab.meters.iter().map(|entry| {
+            open(&entry.instrument, links, dwell_meter::open, |meter| {
+                Scanner {
+                    meter,
+                    inputs: entry.inputs.clone(),
+                    configured: false,
+                }
+            })
+        });
+        let meters = meters.collect::<Result<_, _>>()?;
+        let panels = lab.slot_names().map(|slot| {
+            panel(slot).map(|driver| share(format!("the panel driver of slot {slot}"), driver))
+        });
+        Ok(Bench(Arc::new(Instruments {
+            lab: sync::Mutex::new(lab.clone()),
+            chambers,
+            supplies,
+            meters,
+            panels: panels.collect(),
+        })))
+    }
+
+    /// As [`Lab::fit`], with this bench's panel drivers and what identifying has found.
+    pub fn fit(&self, profile: &Profile, placement: &Placement) -> Fit {
+        let lab = self.lab();
+        let panels = || lab.slot_names().zip(&self.0.panels);
+        lab.fit(profile, placement, |slot| {
+            panels().any(|(name, panel)| name == slot && panel.is_some())
+        })
+    }
+
+    fn lab(&self) -> MutexGuard<'_, Lab> {
+        self.0.lab.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+fn open<D, T>(
+    instrument: &Instrument,
+    links: &mut Links,
+    build: Build<D>,
+    wrap: impl FnOnce(D) -> T,
+) -> Result<Shared<T>, Problems> {
+    let Instrument {
+        name,
+        driver,
+        link,
+        settings,
+        line,
+    } = instrument;
+    match build(driver, link, settings, links) {
+        Ok(driver) => Ok(share(name.clone(), wrap(driver))),
+        Err(problems) => {
+            let located = problems
+                .iter()
+                .map(|problem| split(&problem.message).at(*line));
+            Err(located.collect::<Vec<Problem>>().into())
+        }
+    }
+}
+
+fn share<T>(name: String, driver: T) -> Shared<T> {
+    Arc::new(Unit {
+        name,
+        driver: Mutex::new(driver),
+    })
+}

@@ -1,0 +1,109 @@
+//! Whether a chamber and its sensors can hold and prove each test's condition.
+
+use dwell_profile::{Celsius, Method, Problem, Procedure, Profile, Sensor, Span, Test};
+
+use super::{Fit, slot_list};
+use crate::Lab;
+use crate::lab::{ChamberEntry, Slot};
+
+pub(super) fn check_chamber(chamber: &ChamberEntry, profile: &Profile, fit: &mut Fit) {
+    let name = &chamber.instrument.name;
+    if chamber.range.is_none() {
+        fit.warn(format!(
+            "`{name}` has no `range` in the lab file, so the tests' temperatures are not checked against it."
+        ));
+    }
+    if chamber.alarms_unknown {
+        fit.warn(format!(
+            "The alarm state of `{name}` is unknown, so only its readings can reveal a fault."
+        ));
+    }
+    fit.problems.extend(out_of_range(
+        chamber,
+        "checks and recovery need",
+        profile.method.room,
+        "",
+    ));
+}
+
+pub(super) fn check_test(
+    lab: &Lab,
+    chamber: &ChamberEntry,
+    slots: &[&Slot],
+    test: &Test,
+    method: &Method,
+    fit: &mut Fit,
+) -> Vec<Problem> {
+    let (id, name) = (&test.id, &chamber.instrument.name);
+    let (mut problems, mut trimmed) = (Vec::new(), String::new());
+    let levels = match &test.procedure {
+        Procedure::Steady(steady) => {
+            if steady.humidity.is_some() && !chamber.humidity {
+                let cause = format!("{id} needs humidity, which `{name}` does not control");
+                let remedy = "Use another chamber, or add the key that switches humidity on this one, such as `humidity_event`";
+                problems.push(Problem::new(cause, remedy).at(chamber.instrument.line));
+            }
+            if steady.sensor == Sensor::Surface {
+                problems.extend(check_surfaces(lab, slots, id, method, fit));
+                trimmed = format!(", with up to {} of trim", method.max_trim);
+                vec![
+                    steady.temperature - method.max_trim,
+                    steady.temperature + method.max_trim,
+                ]
+            } else {
+                vec![steady.temperature]
+            }
+        }
+        Procedure::Cycling(cycling) => cycling.steps.iter().map(|step| step.temperature).collect(),
+        Procedure::PowerCycle(cycle) => vec![cycle.temperature],
+        Procedure::Esd(_) | Procedure::Guided(_) => Vec::new(),
+    };
+    let needs = format!("{id} needs");
+    problems.extend(
+        levels
+            .iter()
+            .filter_map(|level| out_of_range(chamber, &needs, *level, &trimmed)),
+    );
+    problems
+}
+
+fn out_of_range(
+    chamber: &ChamberEntry,
+    needs: &str,
+    level: Celsius,
+    note: &str,
+) -> Option<Problem> {
+    let Span { min, max } = chamber.range.filter(|range| !range.contains(level))?;
+    let name = &chamber.instrument.name;
+    let cause = format!("{needs} air at {level}{note}, and `{name}` reaches {min} to {max}");
+    Some(Problem::new(cause, "Use a chamber with a wider range").at(chamber.instrument.line))
+}
+
+fn check_surfaces(
+    lab: &Lab,
+    slots: &[&Slot],
+    id: &str,
+    method: &Method,
+    fit: &mut Fit,
+) -> Option<Problem> {
+    for meter in slots
+        .iter()
+        .filter_map(|slot| lab.meters.get(slot.surface?.meter))
+    {
+        let (name, error) = (&meter.instrument.name, meter.accuracy.temperature);
+        if error >= method.tolerance {
+            fit.warn(format!(
+                "`{name}` reads surfaces to ±{error}, which uses up the tolerance of ±{}.",
+                method.tolerance
+            ));
+        }
+    }
+    let bare: Vec<_> = slots.iter().filter(|slot| slot.surface.is_none()).collect();
+    let names: Vec<_> = bare.iter().map(|slot| slot.name.as_str()).collect();
+    let cause = format!(
+        "{id} controls the surface, and there is no sensor on {}",
+        slot_list(&names)
+    );
+    let remedy = "Fix a thermocouple to each sample, and add a line such as surface = \"daq:101\"";
+    Some(Problem::new(cause, remedy).at(bare.first()?.line))
+}

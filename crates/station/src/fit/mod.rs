@@ -1,0 +1,147 @@
+//! Whether a lab can run a profile's tests, found with no instrument touched.
+
+mod climate;
+mod rail;
+
+use dwell_profile::{PowerStep, Problem, Problems, Profile};
+
+use crate::lab::Slot;
+use crate::{Lab, Placement};
+pub(crate) use rail::{levels, uncertainty};
+
+/// What a lab can and cannot do for a profile. Lines are those of the lab file.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Fit {
+    /// What bars every test, since each powers its samples for their checks.
+    pub problems: Vec<Problem>,
+    /// One for each of the profile's tests, in its order.
+    pub tests: Vec<TestFit>,
+    /// What this lab cannot verify, though the tests can run.
+    pub warnings: Vec<String>,
+}
+
+/// What a lab can do for one test.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct TestFit {
+    /// The test's id.
+    pub id: String,
+    /// Whether nothing bars it, here or in [`Fit::problems`].
+    pub can_run: bool,
+    /// What bars this test alone.
+    pub problems: Vec<Problem>,
+}
+
+impl Fit {
+    /// Every problem that bars a test whose id is `chosen`.
+    pub fn require(&self, chosen: impl Fn(&str) -> bool) -> Result<(), Problems> {
+        let tests = self.tests.iter().filter(|test| chosen(&test.id));
+        let own = tests.flat_map(|test| &test.problems);
+        let problems: Vec<_> = self.problems.iter().chain(own).cloned().collect();
+        if problems.is_empty() {
+            Ok(())
+        } else {
+            Err(problems.into())
+        }
+    }
+
+    fn warn(&mut self, warning: String) {
+        // Slots that are wired alike would each give the same warning.
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+}
+
+impl Lab {
+    /// Checks `profile` against the chamber and slots of `placement`. `has_panel` tells, by a
+    /// slot's name, whether it has a panel driver.
+    pub fn fit(
+        &self,
+        profile: &Profile,
+        placement: &Placement,
+        has_panel: impl Fn(&str) -> bool,
+    ) -> Fit {
+        let mut fit = Fit::default();
+        let placed = self
+            .placed(placement)
+            .map_err(|problem| fit.problems.push(problem))
+            .ok();
+        if let Some((chamber, slots)) = &placed {
+            climate::check_chamber(chamber, profile, &mut fit);
+            for slot in slots {
+                rail::check_slot(self, slot, profile, &mut fit);
+            }
+            check_panels(slots, profile, has_panel, &mut fit);
+        }
+        for test in &profile.tests {
+            let problems = placed.as_ref().map(|(chamber, slots)| {
+                climate::check_test(self, chamber, slots, test, &profile.method, &mut fit)
+            });
+            let problems = problems.unwrap_or_default();
+            fit.tests.push(TestFit {
+                id: test.id.clone(),
+                can_run: problems.is_empty() && fit.problems.is_empty(),
+                problems,
+            });
+        }
+        let short = profile
+            .tests
+            .iter()
+            .filter(|test| test.samples.min > placement.samples());
+        let short: Vec<_> = short
+            .map(|test| format!("{} ({})", test.id, test.samples.min))
+            .collect();
+        if !short.is_empty() {
+            let (samples, tests) = (placement.samples(), short.join(", "));
+            fit.warn(format!(
+                "These tests ask for more samples than the {samples} here: {tests}."
+            ));
+        }
+        fit
+    }
+}
+
+fn check_panels(
+    slots: &[&Slot],
+    profile: &Profile,
+    has_panel: impl Fn(&str) -> bool,
+    fit: &mut Fit,
+) {
+    let bare: Vec<_> = slots
+        .iter()
+        .map(|slot| slot.name.as_str())
+        .filter(|name| !has_panel(name))
+        .collect();
+    if bare.is_empty() {
+        return;
+    }
+    let mut unverified = Vec::new();
+    if profile
+        .rails
+        .iter()
+        .any(|rail| !rail.current.patterns.is_empty())
+    {
+        unverified.push("the current limits of single patterns");
+    }
+    if profile.power.on.contains(&PowerStep::Video) {
+        unverified.push("video's place in the power sequence");
+    }
+    let unverified = match unverified.as_slice() {
+        [] => String::new(),
+        parts => format!(" Not verified: {}.", parts.join(", and ")),
+    };
+    fit.warn(format!(
+        "There is no panel driver on {}, so Dwell cannot choose the patterns.{unverified}",
+        slot_list(&bare)
+    ));
+}
+
+fn slot_list(names: &[&str]) -> String {
+    format!(
+        "slot{} {}",
+        if names.len() == 1 { "" } else { "s" },
+        names.join(", ")
+    )
+}

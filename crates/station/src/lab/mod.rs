@@ -1,0 +1,162 @@
+//! A validated lab file: instruments, and the slots wired to them.
+
+mod instrument;
+mod placement;
+mod slot;
+
+use std::path::Path;
+
+use dwell_link::{Address, Settings};
+use dwell_meter::{Accuracy, Input, Thermocouple};
+use dwell_power_supply::Channel;
+use dwell_profile::{Celsius, Ohms, Problems, Span, Table, read_toml};
+
+pub(crate) use instrument::{Build, split};
+pub use placement::Placement;
+
+/// The instruments of one station and how samples are wired to them.
+#[derive(Clone, Debug)]
+pub struct Lab {
+    /// Whether the instruments are simulated, so that no result counts.
+    pub simulated: bool,
+    /// The file as it was read, which a run stores.
+    pub text: String,
+    pub(crate) chambers: Vec<ChamberEntry>,
+    pub(crate) supplies: Vec<SupplyEntry>,
+    pub(crate) meters: Vec<MeterEntry>,
+    pub(crate) slots: Vec<Slot>,
+}
+
+/// What the lab file says of any instrument.
+#[derive(Clone, Debug)]
+pub struct Instrument {
+    /// Its name in the lab file.
+    pub name: String,
+    /// Its driver's name.
+    pub driver: &'static str,
+    /// Where it is.
+    pub link: Address,
+    pub(crate) settings: Settings,
+    pub(crate) line: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct ChamberEntry {
+    pub(crate) instrument: Instrument,
+    pub(crate) range: Option<Span<Celsius>>,
+    pub(crate) humidity: bool,
+    pub(crate) purge: bool,
+    /// Found only by reading the chamber.
+    pub(crate) alarms_unknown: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct SupplyEntry {
+    pub(crate) instrument: Instrument,
+    pub(crate) channels: Vec<Channel>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct MeterEntry {
+    pub(crate) instrument: Instrument,
+    pub(crate) accuracy: Accuracy,
+    pub(crate) thermocouple: Thermocouple,
+    /// Every wired input, in the order of a scan.
+    pub(crate) inputs: Vec<Input>,
+}
+
+/// One sample's wiring. Instruments are referred to by their index among their kind.
+#[derive(Clone, Debug)]
+pub(crate) struct Slot {
+    pub(crate) name: String,
+    pub(crate) chamber: usize,
+    pub(crate) feeds: Vec<Feed>,
+    pub(crate) surface: Option<Tap>,
+    pub(crate) line: usize,
+}
+
+/// How one rail of a slot is fed.
+#[derive(Clone, Debug)]
+pub(crate) struct Feed {
+    pub(crate) rail: String,
+    pub(crate) supply: usize,
+    /// Counted from 1, as on the supply's panel.
+    pub(crate) channel: u8,
+    pub(crate) shunt: Option<Shunt>,
+    pub(crate) line: usize,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shunt {
+    pub(crate) tap: Tap,
+    pub(crate) resistance: Ohms,
+    pub(crate) line: usize,
+}
+
+/// A meter's input, by its place in the meter's scan.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tap {
+    pub(crate) meter: usize,
+    pub(crate) place: usize,
+}
+
+impl Lab {
+    /// Reads and validates a lab file, and touches no instrument. An error holds every problem in
+    /// it. Paths in the file start from `folder`.
+    pub fn parse(text: &str, folder: &Path) -> Result<Lab, Problems> {
+        read_toml(text, |top| read(top, text, folder))
+    }
+
+    /// Every instrument: chambers, then supplies, then meters.
+    pub fn instruments(&self) -> impl Iterator<Item = &Instrument> {
+        let chambers = self.chambers.iter().map(|entry| &entry.instrument);
+        let supplies = self.supplies.iter().map(|entry| &entry.instrument);
+        let meters = self.meters.iter().map(|entry| &entry.instrument);
+        chambers.chain(supplies).chain(meters)
+    }
+
+    /// The chambers' names.
+    pub fn chamber_names(&self) -> impl Iterator<Item = &str> {
+        self.chambers
+            .iter()
+            .map(|entry| entry.instrument.name.as_str())
+    }
+
+    /// The slots' names.
+    pub fn slot_names(&self) -> impl Iterator<Item = &str> {
+        self.slots.iter().map(|slot| slot.name.as_str())
+    }
+
+    /// The facts about the output behind `feed`.
+    pub(crate) fn channel(&self, feed: &Feed) -> Option<&Channel> {
+        let channels = &self.supplies.get(feed.supply)?.channels;
+        channels.get(usize::from(feed.channel).checked_sub(1)?)
+    }
+}
+
+impl Slot {
+    pub(crate) fn feed(&self, rail: &str) -> Option<&Feed> {
+        self.feeds
+            .iter()
+            .find(|feed| feed.rail.eq_ignore_ascii_case(rail))
+    }
+}
+
+fn read(top: &Table, text: &str, folder: &Path) -> Option<Lab> {
+    // A file that only names an instrument to probe may leave the format out.
+    if top.get("format").is_some() {
+        top.need_format(1)?;
+    }
+    let simulated = top.get("simulated").and_then(|field| field.flag());
+    let mut instruments = instrument::read_all(top, folder);
+    let slots = slot::read_all(top, &mut instruments);
+    let meters = instruments.meters.entries()?;
+    Some(Lab {
+        simulated: simulated.unwrap_or(false),
+        text: text.to_owned(),
+        chambers: instruments.chambers.entries()?,
+        supplies: instruments.supplies.entries()?,
+        meters: meters.into_iter().map(|(entry, _)| entry).collect(),
+        slots: slots?,
+    })
+}
