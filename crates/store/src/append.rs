@@ -130,7 +130,7 @@ async fn insert_entries(
     entries: &[Stamped<Entry>],
 ) -> Result<(), Error> {
     for entries in entries.chunks(ENTRIES_AT_ONCE) {
-        let texts = entries.iter().map(|entry| json_text(&entry.item));
+        let texts = entries.iter().map(|entry| entry_text(&entry.item));
         let texts = texts.collect::<Result<Vec<_>, _>>()?;
         let mut insert = QueryBuilder::new("INSERT INTO journal (run, seq, at_ms, utc, entry) ");
         insert.push_values(entries.iter().zip(texts), |mut values, (entry, text)| {
@@ -147,6 +147,15 @@ async fn insert_entries(
         insert.build().persistent(usual).execute(&mut *db).await?;
     }
     Ok(())
+}
+
+/// JSON writes a number that is not finite as `null`, which would spoil the journal for good.
+fn entry_text(entry: &Entry) -> Result<String, Error> {
+    let text = json_text(entry)?;
+    if text.contains("null") && serde_json::from_str::<Entry>(&text).is_err() {
+        return Err(Error::Refused(format!("it would not read back: {text}")));
+    }
+    Ok(text)
 }
 
 /// Adds new entries and rows to the run's totals.

@@ -135,7 +135,13 @@ fn a_batch_that_does_not_fit_the_run_changes_nothing() {
     let store = Store::open(&folder).unwrap();
     let (id, next) = start(&store);
     let before = store.runs().wait().unwrap();
-    let faults: [fn(&mut Batch); 4] = [
+    let faults: [fn(&mut Batch); 5] = [
+        |batch| {
+            batch.entries[0].item.fact = Fact::ChamberOrdered {
+                temperature: dwell_profile::Celsius(f64::NAN),
+                humidity: None,
+            }
+        },
         |batch| batch.after.rows += 1,
         |batch| batch.after.entries -= 1,
         |batch| batch.rows[0].item.values.push(None),
