@@ -75,6 +75,8 @@ pub(super) fn particulars(source: &Source<'_>) -> Section {
         ),
     };
     let facts = [
+        ("Started", utc(header.started)),
+        last,
         ("Module", module.part.clone()),
         ("Maker", module.vendor.clone().unwrap_or_default()),
         (
@@ -82,8 +84,6 @@ pub(super) fn particulars(source: &Source<'_>) -> Section {
             format!("{}{across} × {down}", described.collect::<String>()),
         ),
         ("Samples", samples),
-        ("Started", utc(header.started)),
-        last,
         ("Profile", header.profile_id.clone()),
         ("Chamber", header.chamber.clone()),
         ("Readings", format!("{} values", grouped(status.values))),

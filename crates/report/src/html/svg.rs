@@ -23,8 +23,8 @@ const COLOURS: usize = 10;
 pub(super) fn figure(charts: &[Chart], across: u8, simulated: bool) -> Markup {
     html! {
         figure.{ "across-" (across) } {
-            (legend(charts))
             div { @for chart in charts { (Frame::new(chart, across).draw(simulated)) } }
+            (legend(charts))
         }
     }
 }
