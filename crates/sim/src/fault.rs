@@ -97,13 +97,7 @@ fn split(text: &str, mark: char) -> (&str, Option<&str>) {
 }
 
 fn parse_duration(text: &str) -> Result<Duration, Error> {
-    let units = [("ms", 0.001), ("s", 1.0), ("min", 60.0), ("h", 3600.0)];
-    let lower = text.to_lowercase();
-    let read = |(unit, seconds): (&str, f64)| {
-        let count: f64 = lower.strip_suffix(unit)?.trim().parse().ok()?;
-        Duration::try_from_secs_f64(count * seconds).ok()
-    };
-    units.into_iter().find_map(read).ok_or_else(|| {
+    dwell_profile::parse_duration(text).map_err(|_| {
         Error::Fault(format!(
             "`{text}` is not a duration; write it as 500ms, 90s, 30min or 2h"
         ))

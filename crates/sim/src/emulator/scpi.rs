@@ -47,6 +47,8 @@ pub(super) struct Scpi<C> {
     errors: VecDeque<Refusal>,
     /// Kept to spare an allocation for each command.
     header: String,
+    /// The header's numeric suffix, which is part of the path.
+    suffix: Option<usize>,
 }
 
 /// One command, with its header in short upper-case form.
@@ -65,6 +67,7 @@ impl<C: Commands> Scpi<C> {
             commands,
             errors: VecDeque::new(),
             header: String::new(),
+            suffix: None,
         }
     }
 
@@ -80,11 +83,11 @@ impl<C: Commands> Scpi<C> {
             self.header.rfind(':').unwrap_or(0)
         };
         self.header.truncate(path);
-        let mut suffix = None;
+        self.suffix = self.suffix.filter(|_| path > 0);
         for keyword in header.strip_prefix(':').unwrap_or(header).split(':') {
             let stem = keyword.trim_end_matches(|c: char| c.is_ascii_digit());
             if stem.len() < keyword.len() {
-                suffix = Some(keyword[stem.len()..].parse().map_err(|_| UNKNOWN_HEADER)?);
+                self.suffix = Some(keyword[stem.len()..].parse().map_err(|_| UNKNOWN_HEADER)?);
             }
             if !self.header.is_empty() {
                 self.header.push(':');
@@ -102,7 +105,7 @@ impl<C: Commands> Scpi<C> {
             (header, _) => {
                 let command = Command {
                     header,
-                    suffix,
+                    suffix: self.suffix,
                     query,
                     parameters: parameters.trim_ascii(),
                 };
