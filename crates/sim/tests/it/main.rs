@@ -1,0 +1,13 @@
+//! The simulator, driven as a host drives it.
+
+// Helpers outside `#[test]` functions fail the test by panicking too.
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+mod bench;
+mod clients;
+mod faults;
+mod physics;
+mod protocols;
+mod record;
+mod serving;
+mod wiring;
