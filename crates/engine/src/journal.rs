@@ -123,6 +123,8 @@ pub enum Fact {
         shot: Shot,
         seen: Seen,
     },
+    /// A sample's current went wrong during discharges, so it is upset.
+    Latched { sample: usize, text: String },
     /// A remedy was tried on an upset sample.
     Treated {
         sample: usize,

@@ -3,27 +3,42 @@
 //! Nothing here reads a clock or touches an instrument. [`Event`]s and the time go in; journal
 //! entries, rows of readings, [`Command`]s and the next deadline come out.
 
+mod activity;
+mod bench;
 mod channel;
 mod command;
+mod engine;
 mod event;
 mod frame;
+mod interlock;
 mod journal;
+mod ledger;
+mod order;
+mod plan;
 mod prompt;
 mod record;
+mod serials;
+mod status;
 mod time;
 mod verdict;
 mod wiring;
 
 pub use channel::{Channel, Measure, Row};
 pub use command::{ChamberSetting, Command, SlotAction};
+pub use engine::Engine;
 pub use event::{Event, Outputs, SlotOutcome, Trouble};
 pub use frame::{ChamberReading, Frame, RailReading, SlotReading};
 pub use journal::{
     Achieved, Check, Entry, Fact, Hold, Inspection, InterruptionKind, Measured, MeasuredDelay,
     Phase, Placed, PlannedTest, Progress, RunPlan, Stage, Stats, Transfer,
 };
+pub use ledger::Output;
+pub use order::{Order, Refusal};
+pub use plan::{Leg, timeline};
 pub use prompt::{Answer, Prompt, Question, Remedy, Seen, Shot};
 pub use record::{Interruption, Record, ReplayError, SampleRecord, TestRecord, Upset};
+pub use serials::check_serials;
+pub use status::Status;
 pub use time::Moment;
 pub use verdict::{Finding, Severity, Verdict};
 pub use wiring::{RailWiring, SlotWiring, Uncertainty, Wiring};

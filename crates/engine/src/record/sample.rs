@@ -130,6 +130,11 @@ impl SampleRecord {
                     Seen::Damaged => self.downgrade(Grade::D),
                 }
             }
+            Fact::Latched { text, .. } => {
+                let (severity, text) = (Severity::Remark, text.clone());
+                self.findings.push((since, Finding { severity, text }));
+                self.await_remedy(Remedy::PowerCycle, since);
+            }
             Fact::Treated {
                 remedy, working, ..
             } => {

@@ -223,6 +223,7 @@ impl TestRecord {
             | Fact::Inspected { sample, .. }
             | Fact::Found { sample, .. }
             | Fact::Discharged { sample, .. }
+            | Fact::Latched { sample, .. }
             | Fact::Treated { sample, .. }
             | Fact::Graded { sample, .. } => self.sample(*sample)?.absorb(entry),
             _ => return Err("is not about a test"),

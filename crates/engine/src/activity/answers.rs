@@ -1,0 +1,161 @@
+//! Checks a person's answer, and journals it together with its effect.
+
+use super::Cx;
+use crate::order::checked_text;
+use crate::serials::{check_serial, check_serials, check_waiver, same};
+use crate::{
+    Answer, Fact, Finding, Inspection, Phase, Placed, Question, Refusal, Seen, Severity, Stage,
+};
+
+const MOST_DEFECTS: usize = 100;
+
+pub(crate) fn take(id: u32, answer: Answer, by: Option<&str>, cx: &mut Cx) -> Result<(), Refusal> {
+    let Some(prompt) = cx
+        .log
+        .record
+        .prompt
+        .clone()
+        .filter(|prompt| prompt.id == id)
+    else {
+        return Err(Refusal::NotNow(format!(
+            "question {id} is not open; it may have been answered"
+        )));
+    };
+    if prompt.due.is_some_and(|due| cx.log.now > due) {
+        return Err(Refusal::NotNow("the inspection window has closed".into()));
+    }
+    if let Some((hold, _)) = cx.log.record.holds.first() {
+        return Err(Refusal::NotNow(format!(
+            "the run is held ({hold}); answer once it goes on"
+        )));
+    }
+    let fact = match (prompt.question, answer) {
+        (Question::Load { .. }, Answer::Samples { serials, waiver }) => {
+            check_serials(
+                cx.profile,
+                &serials,
+                cx.bench.slots.len(),
+                waiver.as_deref(),
+            )?;
+            serials
+                .iter()
+                .try_for_each(|serial| check_unused(serial, waiver.is_some(), cx))?;
+            let placed = |(slot, serial): (usize, &String)| Placed {
+                slot,
+                serial: serial.trim().into(),
+            };
+            Fact::Loaded {
+                samples: serials.iter().enumerate().map(placed).collect(),
+                waiver,
+            }
+        }
+        (Question::Replace { sample, .. }, Answer::Replaced { serial, waiver }) => {
+            check_serial(&serial)?;
+            check_waiver(waiver.as_deref())?;
+            check_unused(&serial, waiver.is_some(), cx)?;
+            let slot = cx.state().samples.get(sample).map(|sample| sample.slot);
+            slot.into_iter()
+                .for_each(|slot| cx.bench.slots[slot].clear());
+            Fact::TakenOut {
+                sample,
+                replacement: Some(serial.trim().into()),
+                waiver,
+            }
+        }
+        (Question::Replace { sample, .. }, Answer::Removed) => Fact::TakenOut {
+            sample,
+            replacement: None,
+            waiver: None,
+        },
+        (Question::Replace { sample, .. }, Answer::Unattended) => Fact::LeftIn { sample },
+        (Question::Inspect { sample, stage, .. }, Answer::Inspected { defects, cosmetics }) => {
+            let inspection = Inspection {
+                stage,
+                defects: texts(defects)?,
+                cosmetics: texts(cosmetics)?,
+            };
+            Fact::Inspected {
+                sample,
+                findings: findings(&inspection, cx),
+                inspection,
+            }
+        }
+        (Question::Do { action }, Answer::Done) => Fact::StepDone { action },
+        (
+            Question::Discharge { powered: false, .. },
+            Answer::Fired {
+                seen: Seen::Disturbed | Seen::Upset,
+            },
+        ) => {
+            return Err(Refusal::Wrong(
+                "the sample is not running, so it is normal or damaged".into(),
+            ));
+        }
+        (Question::Discharge { sample, shot, .. }, Answer::Fired { seen }) => {
+            Fact::Discharged { sample, shot, seen }
+        }
+        (Question::Recovered { sample, after, .. }, Answer::Recovered { working }) => {
+            Fact::Treated {
+                sample,
+                remedy: after,
+                working,
+            }
+        }
+        (question, _) => return Err(Refusal::Wrong(format!("that does not answer: {question}"))),
+    };
+    cx.log.write_by(by, fact);
+    Ok(())
+}
+
+fn check_unused(serial: &str, waived: bool, cx: &Cx) -> Result<(), Refusal> {
+    let has = |test: &crate::TestRecord| test.samples.iter().any(|s| same(&s.serial, serial));
+    if has(cx.state()) {
+        return Err(Refusal::Wrong(format!(
+            "{serial} is already in this test; give another sample"
+        )));
+    }
+    let stressed = cx
+        .earlier_tests()
+        .iter()
+        .find(|t| has(t) && t.phase() > Some(Phase::Baseline));
+    match stressed.filter(|_| !cx.profile.criteria.reuse && !waived) {
+        Some(test) => Err(Refusal::Wrong(format!(
+            "{serial} has been through {}, and the profile allows one test for each sample; give \
+             a fresh sample, or override the rule with a reason",
+            test.name
+        ))),
+        None => Ok(()),
+    }
+}
+
+fn texts(typed: Vec<String>) -> Result<Vec<String>, Refusal> {
+    if typed.len() > MOST_DEFECTS {
+        return Err(Refusal::Wrong(format!(
+            "list at most {MOST_DEFECTS} defects"
+        )));
+    }
+    typed
+        .iter()
+        .map(|text| checked_text(text, "a defect").map(str::to_owned))
+        .collect()
+}
+
+fn findings(seen: &Inspection, cx: &Cx) -> Vec<Finding> {
+    let waived = cx.profile.criteria.cosmetics_waived && seen.stage != Stage::Baseline;
+    let defects = seen
+        .defects
+        .iter()
+        .map(|text| cx.defect(&format!("Seen at inspection: {text}")));
+    let cosmetics = seen.cosmetics.iter().map(|text| {
+        if waived {
+            let text = format!("Cosmetic, which the datasheet waives after stress: {text}.");
+            Finding {
+                severity: Severity::Remark,
+                text,
+            }
+        } else {
+            cx.defect(&format!("Cosmetic flaw beyond the limits: {text}"))
+        }
+    });
+    defects.chain(cosmetics).collect()
+}

@@ -1,0 +1,154 @@
+//! What an activity can see and do.
+
+use dwell_profile::{Celsius, CheckKind, Profile, Test};
+
+use crate::bench::Bench;
+use crate::ledger::Ledger;
+use crate::{Fact, Finding, Phase, Prompt, Question, SampleRecord, Severity, Stage, TestRecord};
+
+/// The running test, with the journal and the bench.
+pub(crate) struct Cx<'a> {
+    pub(crate) profile: &'a Profile,
+    pub(crate) test: &'a Test,
+    pub(crate) log: &'a mut Ledger,
+    pub(crate) bench: &'a mut Bench,
+    index: usize,
+}
+
+/// A sample that is still in the test: its index among the test's samples, and its slot's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Live {
+    pub(super) sample: usize,
+    pub(super) slot: usize,
+}
+
+impl<'a> Cx<'a> {
+    /// None between tests. `tests` maps the plan's tests to the profile's.
+    pub(crate) fn new(
+        profile: &'a Profile,
+        tests: &[usize],
+        log: &'a mut Ledger,
+        bench: &'a mut Bench,
+    ) -> Option<Self> {
+        let index = log.record.running?;
+        let test = profile.tests.get(*tests.get(index)?)?;
+        Some(Self {
+            profile,
+            test,
+            log,
+            bench,
+            index,
+        })
+    }
+
+    pub(crate) fn state(&self) -> &TestRecord {
+        &self.log.record.tests[self.index]
+    }
+
+    pub(super) fn earlier_tests(&self) -> &[TestRecord] {
+        &self.log.record.tests[..self.index]
+    }
+
+    pub(crate) fn phase(&self) -> Phase {
+        self.state().phase().unwrap_or(Phase::Load)
+    }
+
+    pub(super) fn enter(&mut self, phase: Phase) {
+        if phase > self.phase() {
+            self.log.write(Fact::PhaseEntered { phase });
+        }
+    }
+
+    pub(super) fn sample(&self, live: Live) -> &SampleRecord {
+        &self.state().samples[live.sample]
+    }
+
+    pub(super) fn live(&self) -> Vec<Live> {
+        let samples = self.state().samples.iter().enumerate();
+        let live = samples.filter(|(_, state)| state.is_live());
+        live.map(|(sample, state)| Live {
+            sample,
+            slot: state.slot,
+        })
+        .collect()
+    }
+
+    pub(super) fn is_held(&self) -> bool {
+        !self.log.record.holds.is_empty()
+    }
+
+    /// Whether `reading` is in the tolerance band about `target`.
+    pub(super) fn in_band(&self, reading: Celsius, target: Celsius) -> bool {
+        (reading - target).abs() <= self.profile.method.tolerance
+    }
+
+    /// Whether the latest poll found the air in the band about `target`.
+    pub(super) fn air_is_at(&self, target: Celsius) -> bool {
+        self.bench
+            .climate
+            .reading()
+            .is_some_and(|reading| self.in_band(reading.air, target))
+    }
+
+    pub(super) fn needs_inspection(&self) -> bool {
+        self.profile.criteria.checks.contains(&CheckKind::Visual)
+    }
+
+    /// Whether every check of `stage` has been made on `sample`.
+    pub(super) fn is_checked(&self, sample: &SampleRecord, stage: Stage) -> bool {
+        sample.check(stage).is_some()
+            && (!self.needs_inspection() || sample.inspection(stage).is_some())
+    }
+
+    /// A defect of the sample's own. Before the stress it only makes the sample unfit for the test.
+    pub(super) fn defect(&self, text: &str) -> Finding {
+        if self.phase() <= Phase::Baseline {
+            Finding {
+                severity: Severity::Invalid,
+                text: format!("Failed its baseline: {text}."),
+            }
+        } else {
+            Finding {
+                severity: Severity::Fail,
+                text: format!("{text}."),
+            }
+        }
+    }
+
+    pub(super) fn invalidate(&mut self, live: Live, text: String) {
+        let finding = Finding {
+            severity: Severity::Invalid,
+            text,
+        };
+        self.log.write(Fact::Found {
+            sample: live.sample,
+            finding,
+        });
+    }
+
+    pub(super) fn question(&self) -> Option<&Question> {
+        self.log
+            .record
+            .prompt
+            .as_ref()
+            .map(|prompt| &prompt.question)
+    }
+
+    /// Asks, unless a question is open or the run is held.
+    pub(super) fn ask(&mut self, question: impl FnOnce(&Self) -> Question) {
+        if self.question().is_none() && !self.is_held() {
+            let prompt = Prompt {
+                id: self.log.record.asked + 1,
+                question: question(self),
+                due: self.window_closes(),
+                repeated: false,
+            };
+            self.log.write(Fact::Asked { prompt });
+        }
+    }
+
+    /// The end of the time allowed for the final checks, once recovery has begun.
+    pub(super) fn window_closes(&self) -> Option<crate::Moment> {
+        Some(self.state().entered(Phase::Recovery)? + self.test.recovery.max?)
+    }
+}

@@ -1,0 +1,299 @@
+//! A cyclic exposure: steps of temperature or of power in turn. Only whole cycles count.
+
+use std::time::Duration;
+
+use dwell_profile::{Celsius, Change, Cycling, KelvinPerMinute, PowerCycle, spell_duration};
+
+use super::clock::Clock;
+use super::interruptions::{Interruptions, Stray};
+use super::patience::{Awaited, Patience};
+use super::sweep::Sweep;
+use super::{Cx, Work};
+use crate::bench::{Goal, Poll, Want};
+use crate::{Fact, Moment, Phase, Transfer};
+
+/// A shock's transfer is timed with polls this close.
+const TRANSFER_POLL: Duration = Duration::from_secs(5);
+
+#[derive(Clone, Copy)]
+struct Step {
+    temperature: Celsius,
+    duration: Duration,
+    powered: bool,
+}
+
+pub(super) struct Cycles {
+    steps: Vec<Step>,
+    cycles: u32,
+    change: Change,
+    step: usize,
+    /// The last poll that proved this step; none until it is reached.
+    proven: Option<Moment>,
+    in_step: Duration,
+    in_cycle: Duration,
+    /// Whether the cycle under way has anything to lose.
+    begun: bool,
+    travel: Option<Travel>,
+    clock: Clock,
+    /// By sample.
+    sweeps: Vec<Sweep>,
+    patience: Patience,
+    interruptions: Interruptions,
+}
+
+/// The way to a step, while every poll of it has been seen.
+struct Travel {
+    from: Celsius,
+    left: Moment,
+    /// The first readings beyond 10 % and 90 % of the span.
+    marks: Vec<(Moment, Celsius)>,
+}
+
+impl Cycles {
+    pub(super) fn thermal(test: &Cycling, cx: &mut Cx) -> Self {
+        let steps = test.steps.iter().map(|step| Step {
+            temperature: step.temperature,
+            duration: step.duration,
+            powered: false,
+        });
+        Self::new(steps.collect(), test.cycles, test.change, cx)
+    }
+
+    pub(super) fn power(test: &PowerCycle, cx: &mut Cx) -> Self {
+        let step = |duration, powered| Step {
+            temperature: test.temperature,
+            duration,
+            powered,
+        };
+        let steps = vec![step(test.on, true), step(test.off, false)];
+        Self::new(steps, test.cycles, Change::Ramp(cx.profile.method.ramp), cx)
+    }
+
+    fn new(steps: Vec<Step>, cycles: u32, change: Change, cx: &mut Cx) -> Self {
+        let count = cx.state().samples.len();
+        cx.log.progress.credited.resize(count, Duration::ZERO);
+        cx.log
+            .progress
+            .achieved
+            .resize(steps.len(), Default::default());
+        Self {
+            steps,
+            cycles,
+            change,
+            step: 0,
+            proven: None,
+            in_step: Duration::ZERO,
+            in_cycle: Duration::ZERO,
+            begun: cx.phase() == Phase::Dwell,
+            travel: None,
+            clock: Clock::default(),
+            sweeps: vec![Sweep::default(); count],
+            patience: Patience::default(),
+            interruptions: Interruptions::default(),
+        }
+    }
+
+    /// Why the cycle cannot go on from where it is.
+    fn broken(&self, poll: &Poll, proven: bool, cx: &Cx) -> Option<String> {
+        let method = &cx.profile.method;
+        let allowed = (self.steps[self.step].duration / 10).max(method.max_gap);
+        let away = self.proven.filter(|_| proven).map(|last| poll.begun - last);
+        if poll.after_restart {
+            Some("Dwell was restarted".into())
+        } else if let Some((hold, _)) = cx.log.record.holds.first() {
+            Some(format!("the run was held: {hold}"))
+        } else if self.proven.is_none() && poll.begun - cx.bench.climate.heard > method.stale_after
+        {
+            Some("the chamber was silent between two steps".into())
+        } else {
+            let away = away.filter(|away| *away > allowed)?;
+            Some(format!(
+                "a step was interrupted for {}",
+                spell_duration(away)
+            ))
+        }
+    }
+
+    fn go_to(&mut self, step: usize, travel: Option<Travel>) {
+        (self.step, self.travel) = (step, travel);
+        (self.proven, self.in_step, self.clock) = (None, Duration::ZERO, Clock::default());
+        if step == 0 {
+            (self.in_cycle, self.begun) = (Duration::ZERO, false);
+        }
+    }
+
+    fn arrive(&mut self, poll: &Poll, air: Celsius, cx: &mut Cx) {
+        self.begun = true;
+        cx.enter(Phase::Dwell);
+        let Some(mut travel) = self.travel.take() else {
+            return;
+        };
+        travel.marks.push((poll.begun, air));
+        let rate = match travel.marks[..] {
+            [(start, from), (end, to), ..] if end > start => Some(KelvinPerMinute(
+                (to - from).abs().0 * 60.0 / (end - start).as_secs_f64(),
+            )),
+            _ => None,
+        };
+        let (cycle, took) = (cx.log.progress.cycles + 1, poll.begun - travel.left);
+        cx.log.write(Fact::Transferred {
+            transfer: Transfer {
+                cycle,
+                step: self.step,
+                took,
+                rate,
+            },
+        });
+        match (self.change, rate) {
+            (Change::Shock { within }, _) if took > within => {
+                let (took, within) = (spell_duration(took), spell_duration(within));
+                let detail = format!("first in cycle {cycle}, with {took} against {within}.");
+                cx.log
+                    .deviate("A transfer took longer than the method allows", &detail);
+            }
+            (Change::Ramp(asked), Some(rate)) if (rate.0 / asked.0 - 1.0).abs() > 0.2 => {
+                let detail = format!("first in cycle {cycle}, with {rate} against {asked}.");
+                cx.log
+                    .deviate("A ramp missed its rate by more than 20 %", &detail);
+            }
+            _ => {}
+        }
+    }
+
+    fn finish_step(&mut self, cx: &mut Cx) {
+        self.in_cycle += self.in_step;
+        let next = (self.step + 1) % self.steps.len();
+        if next == 0 {
+            for live in cx.live() {
+                cx.log.progress.credited[live.sample] += self.in_cycle;
+            }
+            cx.log.progress.cycles += 1;
+            cx.log.advanced = cx.log.now;
+            cx.log.save_progress();
+        }
+        let from = self.steps[self.step].temperature;
+        let travel = Travel {
+            from,
+            left: cx.log.now,
+            marks: Vec::new(),
+        };
+        self.go_to(
+            next,
+            (self.steps[next].temperature != from).then_some(travel),
+        );
+    }
+}
+
+impl Travel {
+    fn pass(&mut self, at: Moment, air: Celsius, to: Celsius) {
+        let share = (air - self.from).0 / (to - self.from).0;
+        if [0.1, 0.9]
+            .get(self.marks.len())
+            .is_some_and(|mark| share >= *mark)
+        {
+            self.marks.push((at, air));
+        }
+    }
+}
+
+impl Work for Cycles {
+    fn observe(&mut self, poll: &Poll, cx: &mut Cx) {
+        let (step, live) = (self.steps[self.step], cx.live());
+        let slots = || live.iter().map(|live| &cx.bench.slots[live.slot]);
+        let missing = poll.air().is_none() || (step.powered && slots().any(|slot| slot.unread));
+        let switched = slots().all(|s| {
+            if step.powered {
+                s.powered
+            } else {
+                s.is_off() && !s.is_unseen()
+            }
+        });
+        let in_band = cx.air_is_at(step.temperature);
+        let proven = in_band && switched && !cx.is_held();
+
+        let stray = poll
+            .air()
+            .filter(|_| !in_band && self.proven.is_some())
+            .map(|air| Stray {
+                distance: (air - step.temperature).abs().0,
+                text: format!("The air at {air} in the {} step", step.temperature),
+            });
+        self.interruptions.note(poll, missing, stray, cx);
+        let awaited = (!in_band).then_some(Awaited::Air(step.temperature));
+        // A chamber that has done one cycle can do it again, so then a person is called instead.
+        let untried = self.proven.is_none() && cx.log.progress.cycles == 0;
+        self.patience.wait(awaited, untried, poll, cx);
+
+        if let Some(reason) = self.broken(poll, proven, cx) {
+            if self.begun {
+                cx.log.write(Fact::CycleCut {
+                    cycle: cx.log.progress.cycles + 1,
+                    reason,
+                });
+            }
+            return self.go_to(0, None);
+        }
+        let earned = self.clock.tick(poll, proven, cx.profile.method.max_gap);
+        let Some(air) = poll.air() else {
+            self.travel = None;
+            return;
+        };
+        if let Some(travel) = &mut self.travel {
+            travel.pass(poll.begun, air, step.temperature);
+        }
+        if !proven {
+            return;
+        }
+        if self.proven.replace(poll.begun).is_none() {
+            self.arrive(poll, air, cx);
+        }
+        self.in_step += earned;
+        cx.bench.crediting = true;
+        cx.log.progress.achieved[self.step].add(air, None);
+        for &live in live.iter().filter(|_| step.powered) {
+            self.sweeps[live.sample].watch_dwell(live, poll, cx);
+        }
+        if self.in_step >= step.duration {
+            self.finish_step(cx);
+        }
+    }
+
+    fn step(&mut self, cx: &mut Cx) {
+        if cx.log.progress.cycles >= self.cycles {
+            self.interruptions.close(cx);
+            return cx.enter(Phase::Return);
+        }
+        let step = self.steps[self.step];
+        let rate = match self.change {
+            Change::Shock { .. } => None,
+            Change::Ramp(rate) => Some(rate),
+        };
+        cx.bench.climate.goal = Some(Goal::at(step.temperature, rate));
+        let live = cx.live();
+        for &live in live.iter().filter(|_| step.powered) {
+            let want = if cx.air_is_at(step.temperature) {
+                Want::On
+            } else {
+                Want::Keep
+            };
+            cx.bench.slots[live.slot].want = want;
+            self.sweeps[live.sample].step_dwell(live, cx);
+        }
+
+        let slots = || live.iter().map(|live| &cx.bench.slots[live.slot]);
+        let switched = slots().all(|slot| {
+            if step.powered {
+                slot.is_on()
+            } else {
+                slot.is_off()
+            }
+        });
+        if let Some(due) = self.clock.due(step.duration.saturating_sub(self.in_step)) {
+            cx.bench.poller.want_by(due);
+        } else if switched && slots().any(|slot| slot.is_unseen()) {
+            cx.bench.poller.want_by(cx.log.now);
+        } else if rate.is_none() && self.travel.is_some() {
+            cx.bench.poller.want_within(TRANSFER_POLL);
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! The controllers that bring the bench to what the running phase wants.
+//!
+//! A phase only says what it wants. Each controller compares that with what was last confirmed and
+//! takes the next safe step, so a restart or a fault needs no path of its own.
+
+mod climate;
+mod moisture;
+mod poller;
+mod rail;
+mod sequence;
+mod slot;
+
+use dwell_profile::{Method, Profile};
+
+pub(crate) use climate::{Climate, Goal};
+pub(crate) use moisture::Moisture;
+pub(crate) use poller::{Poll, Poller};
+pub(crate) use slot::{Slot, Want};
+
+use crate::ledger::Ledger;
+use crate::{Frame, Moment, Output, Row, Wiring};
+
+pub(crate) struct Bench {
+    pub(crate) wiring: Wiring,
+    pub(crate) poller: Poller,
+    pub(crate) climate: Climate,
+    pub(crate) moisture: Moisture,
+    pub(crate) slots: Vec<Slot>,
+    pub(crate) latest: Option<Poll>,
+    /// Whether the latest poll earned time.
+    pub(crate) crediting: bool,
+}
+
+impl Bench {
+    pub(crate) fn new(wiring: Wiring, poller: Poller, now: Moment) -> Self {
+        let slots = wiring.slots.iter().cloned().enumerate();
+        Self {
+            slots: slots
+                .map(|(index, wired)| Slot::new(index, wired, now))
+                .collect(),
+            wiring,
+            poller,
+            climate: Climate::new(now),
+            moisture: Moisture::default(),
+            latest: None,
+            crediting: false,
+        }
+    }
+
+    /// Stores a frame, and lets each controller see it.
+    pub(crate) fn observe(&mut self, frame: Frame, profile: &Profile, log: &mut Ledger) -> Poll {
+        let poll = self.poller.end(frame, log.now);
+        let shown = |slot: usize| self.slots.get(slot).and_then(Slot::pattern_polled);
+        let row = Row::of(poll.begun, &poll.frame, &self.wiring, shown);
+        log.outputs.push_back(Output::Row(row));
+        for slot in &mut self.slots {
+            slot.observe(&poll, profile, log);
+        }
+        self.climate.observe(&poll, log);
+        self.moisture.observe(&poll, &profile.method, log);
+        self.crediting = false;
+        poll
+    }
+
+    /// Forgets what the last phase wanted: samples off and the chamber at room temperature.
+    pub(crate) fn want_nothing(&mut self, method: &Method) {
+        self.climate.goal = Some(Goal::room(method));
+        self.poller.want_nothing();
+        self.want_all_off();
+    }
+
+    pub(crate) fn want_all_off(&mut self) {
+        self.slots.iter_mut().for_each(|slot| slot.want = Want::Off);
+    }
+
+    pub(crate) fn all_off(&self) -> bool {
+        self.slots.iter().all(Slot::is_off)
+    }
+
+    /// Takes the next step towards what is wanted.
+    pub(crate) fn drive(&mut self, profile: &Profile, log: &mut Ledger) {
+        // The instruments are read before they are commanded.
+        if self.latest.is_some() {
+            self.climate.drive(&self.wiring, &profile.method, log);
+            for slot in &mut self.slots {
+                if log.record.wet {
+                    slot.want = Want::Off;
+                } else if self.climate.reading().is_none() {
+                    slot.want = slot.want.min(Want::Keep);
+                }
+                slot.drive(self.poller.is_busy(), profile, log);
+            }
+        }
+        self.poller.drive(&mut self.slots, &profile.method, log);
+    }
+}

@@ -1,0 +1,377 @@
+//! Keeps one sample on or off, as wanted, and watches its rails while it is on.
+
+use std::time::Duration;
+
+use dwell_profile::{Pattern, PowerStep, Profile};
+
+use super::Poll;
+use super::rail::{self, RailFault};
+use super::sequence::Sequence;
+use crate::ledger::Ledger;
+use crate::{
+    Command, Fact, Measured, Moment, Outputs, SlotAction, SlotOutcome, SlotWiring, Trouble,
+};
+
+const RETRY: Duration = Duration::from_secs(1);
+/// The wait before another power-up doubles with each failure, up to this.
+const LONGEST_RETRY: Duration = Duration::from_secs(300);
+
+/// What a phase wants of a slot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Want {
+    Off,
+    /// Left on if it is on, but not switched on.
+    Keep,
+    On,
+}
+
+enum State {
+    /// Nothing has been read since the process began.
+    Unknown,
+    /// Found rightly on; only the video signal remains to be made sure of.
+    Adopting,
+    Off {
+        since: Moment,
+    },
+    Switching(Sequence),
+    On,
+}
+
+/// What has stayed true of the slot since the current or the latest poll began.
+#[derive(Clone, Copy, Default)]
+struct Unchanged {
+    state: bool,
+    picture: bool,
+}
+
+pub(crate) struct Slot {
+    pub(crate) want: Want,
+    /// The picture wanted while it is on.
+    pub(crate) pattern: Option<Pattern>,
+    /// What the sample itself did wrong. It stays off until a phase has taken this.
+    pub(crate) fault: Option<String>,
+    /// What the supply did to the sample. Likewise.
+    pub(crate) harm: Option<String>,
+    /// Why power is not on though it was wanted, and how often the bench has refused in a row.
+    pub(crate) failure: Option<(String, u32)>,
+    /// When its rails were last read, or known to be off.
+    pub(crate) heard: Moment,
+    /// Whether the latest poll proved every rail on and in regulation.
+    pub(crate) powered: bool,
+    /// Whether the latest poll asked for its rails and did not get them all.
+    pub(crate) unread: bool,
+    index: usize,
+    wired: SlotWiring,
+    state: State,
+    doing: Option<SlotAction>,
+    not_before: Moment,
+    /// A rail dropped out, so the rest must go down.
+    dropped: bool,
+    attempts: u32,
+    rest_until: Moment,
+    /// The picture on the panel, and when its current has settled.
+    shown: Option<(Option<Pattern>, Moment)>,
+    unchanged: Unchanged,
+    polled: bool,
+    examining: bool,
+    examined: Option<Vec<String>>,
+}
+
+impl Slot {
+    pub(super) fn new(index: usize, wired: SlotWiring, now: Moment) -> Self {
+        Self {
+            want: Want::Off,
+            pattern: None,
+            fault: None,
+            harm: None,
+            failure: None,
+            heard: now,
+            powered: false,
+            unread: false,
+            index,
+            wired,
+            state: State::Unknown,
+            doing: None,
+            not_before: now,
+            dropped: false,
+            attempts: 0,
+            rest_until: now,
+            shown: None,
+            unchanged: Unchanged::default(),
+            polled: false,
+            examining: false,
+            examined: None,
+        }
+    }
+
+    pub(crate) fn wired(&self) -> &SlotWiring {
+        &self.wired
+    }
+
+    pub(crate) fn is_off(&self) -> bool {
+        matches!(self.state, State::Off { .. })
+    }
+
+    pub(crate) fn is_on(&self) -> bool {
+        matches!(self.state, State::On)
+    }
+
+    pub(crate) fn is_switching(&self) -> bool {
+        matches!(self.state, State::Switching(_)) || self.doing.is_some()
+    }
+
+    /// Whether no poll has seen its present state yet.
+    pub(crate) fn is_unseen(&self) -> bool {
+        !self.unchanged.state
+    }
+
+    /// When the wanted picture can be measured; none until it is shown.
+    pub(crate) fn picture_ready(&self) -> Option<Moment> {
+        self.shown
+            .filter(|(shown, _)| *shown == self.wanted())
+            .map(|(_, ready)| ready)
+    }
+
+    /// The pattern that was on the panel throughout the poll.
+    pub(super) fn pattern_polled(&self) -> Option<Pattern> {
+        self.shown.filter(|_| self.unchanged.picture)?.0
+    }
+
+    /// The poll's readings, if they show the wanted picture, settled, on healthy rails.
+    pub(crate) fn measured(&self, poll: &Poll) -> Option<Measured> {
+        self.picture_ready()
+            .filter(|_| self.powered && self.unchanged.picture)?;
+        let rails = &poll.frame.slots.get(self.index)?.rails;
+        Some(Measured {
+            pattern: self.wanted(),
+            volts: rails.iter().map(|rail| rail.volts).collect::<Option<_>>()?,
+            amps: rails.iter().map(|rail| rail.amps).collect::<Option<_>>()?,
+        })
+    }
+
+    /// The panel driver's own findings. The first call asks for them.
+    pub(crate) fn examine(&mut self) -> Option<Vec<String>> {
+        let found = if self.wired.panel {
+            self.examined.take()
+        } else {
+            Some(Vec::new())
+        };
+        self.examining = found.is_none();
+        found
+    }
+
+    /// Another sample is in the slot, or another test has begun.
+    pub(crate) fn clear(&mut self) {
+        (self.fault, self.harm, self.failure) = (None, None, None);
+        (self.attempts, self.rest_until) = (0, Moment(0));
+    }
+
+    /// Notes what holds as a poll begins, and says whether that poll reads its rails.
+    pub(super) fn begin_poll(&mut self, now: Moment, even_if_off: bool) -> bool {
+        let picture = self.shown.is_some_and(|(_, ready)| ready <= now);
+        self.unchanged = Unchanged {
+            state: true,
+            picture,
+        };
+        self.polled = even_if_off || !self.is_off();
+        self.polled
+    }
+
+    pub(super) fn observe(&mut self, poll: &Poll, profile: &Profile, log: &mut Ledger) {
+        let rails = poll
+            .frame
+            .slots
+            .get(self.index)
+            .map_or(&[][..], |slot| &slot.rails);
+        let whole = rails.len() == profile.rails.len()
+            && rails
+                .iter()
+                .all(|rail| rail.volts.is_some() && rail.amps.is_some());
+        self.unread = self.polled && !whole;
+        if !self.unread {
+            self.heard = poll.begun;
+        }
+        self.powered = false;
+        if !(self.is_on() && self.unchanged.state) {
+            return;
+        }
+        let judged = profile.rails.iter().zip(&self.wired.rails).zip(rails);
+        let faults =
+            judged.filter_map(|((rail, wired), r)| rail::fault(rail, wired, r.volts?, r.amps));
+        // With one rail lost the others say nothing about the sample, so that comes first.
+        match faults.min_by_key(|fault| !matches!(fault, RailFault::Lost(_))) {
+            Some(fault) => self.drop_out(fault, "Power was lost", log),
+            None if whole => (self.powered, self.attempts, self.failure) = (true, 0, None),
+            None => {}
+        }
+    }
+
+    pub(super) fn drive(&mut self, polling: bool, profile: &Profile, log: &mut Ledger) {
+        if self.doing.is_some() {
+            return;
+        }
+        if self.dropped || self.fault.is_some() || self.harm.is_some() {
+            self.want = Want::Off;
+        }
+        self.turn(profile, log);
+        if !log.reached(self.not_before) {
+            return;
+        }
+        self.doing = match &self.state {
+            State::Unknown => Some(SlotAction::Survey),
+            State::Adopting => Some(SlotAction::Video { on: true }),
+            State::Off { .. } => None,
+            State::Switching(sequence) => sequence.next(profile, log),
+            State::On if self.examining && self.examined.is_none() => Some(SlotAction::Examine),
+            // A new picture would spoil the poll that is under way.
+            State::On if self.picture_ready().is_none() && !polling => {
+                (self.shown, self.unchanged.picture) = (None, false);
+                self.wanted().map(SlotAction::Show)
+            }
+            State::On => None,
+        };
+        if let Some(action) = self.doing {
+            log.command(Command::Act {
+                slot: self.index,
+                action,
+            });
+        }
+    }
+
+    /// Begins a sequence if the slot is not headed where it is wanted.
+    fn turn(&mut self, profile: &Profile, log: &mut Ledger) {
+        match (&self.state, self.want) {
+            (State::Off { since }, Want::On) => {
+                let rested = (*since + profile.power.min_off).max(self.rest_until);
+                if log.reached(rested) {
+                    self.begin(true, profile, log);
+                }
+            }
+            (State::Switching(up), Want::Off) if up.on && !up.is_armed() => {
+                self.enter(State::Off { since: Moment(0) }, profile, log.now);
+            }
+            (State::Switching(up), Want::Off) if up.on => self.begin(false, profile, log),
+            (State::On | State::Adopting, Want::Off) => self.begin(false, profile, log),
+            _ => {}
+        }
+    }
+
+    pub(crate) fn finished(
+        &mut self,
+        result: Result<SlotOutcome, Trouble>,
+        profile: &Profile,
+        log: &mut Ledger,
+    ) {
+        let Some(action) = self.doing.take() else {
+            return;
+        };
+        let outcome = match result {
+            Ok(outcome) => outcome,
+            Err(trouble) => return self.troubled(&trouble, profile, log),
+        };
+        match (&mut self.state, outcome) {
+            (State::Unknown, SlotOutcome::Surveyed(Outputs::Off)) => {
+                self.enter(State::Off { since: log.now }, profile, log.now);
+            }
+            (State::Unknown, SlotOutcome::Surveyed(Outputs::On)) => {
+                let video = self.wired.panel && profile.power.on.contains(&PowerStep::Video);
+                self.enter(
+                    if video { State::Adopting } else { State::On },
+                    profile,
+                    log.now,
+                );
+            }
+            (State::Unknown, _) => self.begin(false, profile, log),
+            (State::Adopting, _) => self.enter(State::On, profile, log.now),
+            (State::Switching(sequence), outcome) => {
+                if let Err(fault) = sequence.accept(&outcome, profile, &self.wired, log) {
+                    self.drop_out(fault, "Power-up failed", log);
+                } else if sequence.is_complete() {
+                    let (on, delays) = (sequence.on, sequence.measured_delays(profile, log));
+                    log.write(Fact::PowerConfirmed {
+                        slot: self.index,
+                        on,
+                        delays,
+                    });
+                    let state = if on {
+                        State::On
+                    } else {
+                        State::Off { since: log.now }
+                    };
+                    self.enter(state, profile, log.now);
+                }
+            }
+            (State::On, SlotOutcome::Examined(found)) => self.examined = Some(found),
+            (State::On, _) => {
+                if let SlotAction::Show(pattern) = action {
+                    self.shown = Some((Some(pattern), log.now + profile.method.pattern_settle));
+                }
+            }
+            (State::Off { .. }, _) => {}
+        }
+    }
+
+    fn troubled(&mut self, trouble: &Trouble, profile: &Profile, log: &mut Ledger) {
+        let name = &self.wired.name;
+        match &self.state {
+            State::Switching(sequence) if sequence.on => {
+                let refused = matches!(trouble, Trouble::Refused(_));
+                self.fail(format!("Power-up failed: {trouble}"), refused, log);
+                return;
+            }
+            // Later rails wait for this one: switching them first could harm the sample.
+            State::Switching(_) => {
+                log.alert(format!(
+                    "NOT SAFE: slot {name} cannot be confirmed off. {trouble}"
+                ));
+            }
+            State::Unknown if self.want == Want::Off => self.begin(false, profile, log),
+            _ => log.alert(format!("Slot {name}: {trouble}")),
+        }
+        self.not_before = log.now + RETRY;
+    }
+
+    fn drop_out(&mut self, fault: RailFault, what: &str, log: &mut Ledger) {
+        self.dropped = true;
+        match fault {
+            RailFault::Sample(text) => self.fault = Some(text),
+            RailFault::Excess(text) => self.harm = Some(text),
+            RailFault::Lost(text) => self.fail(format!("{what}: {text}"), true, log),
+        }
+    }
+
+    fn fail(&mut self, text: String, refused: bool, log: &mut Ledger) {
+        self.dropped = true;
+        self.rest_until = log.now + (RETRY * (1 << self.attempts.min(9))).min(LONGEST_RETRY);
+        self.attempts += 1;
+        if self.attempts.is_power_of_two() {
+            log.alert(format!("Slot {}: {text}", self.wired.name));
+        }
+        let refusals = self.failure.as_ref().map_or(0, |(_, count)| *count);
+        self.failure = Some((text, refusals + u32::from(refused)));
+    }
+
+    fn begin(&mut self, on: bool, profile: &Profile, log: &mut Ledger) {
+        let timed = on || (self.is_on() && !self.dropped);
+        log.write(Fact::PowerOrdered {
+            slot: self.index,
+            on,
+        });
+        let sequence = Sequence::new(on, timed, profile, &self.wired);
+        self.enter(State::Switching(sequence), profile, log.now);
+    }
+
+    fn enter(&mut self, state: State, profile: &Profile, now: Moment) {
+        self.state = state;
+        self.not_before = now;
+        self.unchanged = Unchanged::default();
+        (self.dropped, self.powered) = (false, false);
+        (self.examining, self.examined) = (false, None);
+        let own_picture = self.is_on() && !self.wired.panel;
+        self.shown = own_picture.then(|| (None, now + profile.method.pattern_settle));
+    }
+
+    fn wanted(&self) -> Option<Pattern> {
+        self.pattern.filter(|_| self.wired.panel)
+    }
+}
