@@ -6,6 +6,9 @@ use dwell_profile::Celsius;
 use crate::Result;
 
 /// Carries samples between a hot and a cold zone.
+///
+/// On such a chamber, [`Chamber::read`](crate::Chamber::read) gives the air in the basket, and
+/// [`Chamber::set`](crate::Chamber::set) sets only the zone to which the basket was last sent.
 #[async_trait]
 pub trait Basket: Send {
     /// Makes the chamber run with both zones at these set points. The basket stays where it is.

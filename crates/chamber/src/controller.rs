@@ -40,6 +40,11 @@ pub(crate) trait Controller: Send {
     /// Whether humidity can be both set and switched off.
     fn controls_humidity(&self) -> bool;
 
+    /// Whether a set point of 0 stands in for a humidity switch.
+    fn stops_humidity_by_zero(&self) -> bool {
+        false
+    }
+
     fn has_purge(&self) -> bool {
         false
     }
@@ -126,6 +131,9 @@ impl Chamber for Guarded {
         self.switch(Switch::Program, false).await?;
         if humidity.is_none() {
             self.switch(Switch::Humidity, false).await?;
+            if self.0.stops_humidity_by_zero() {
+                self.hold(Loop::Humidity, 0.0).await?;
+            }
         }
         self.hold(Loop::Temperature, temperature.0).await?;
         self.switch(Switch::Purge, purge).await?;

@@ -5,6 +5,7 @@
 mod basket;
 mod chamber;
 mod controller;
+mod humidity;
 mod units;
 mod vendor;
 

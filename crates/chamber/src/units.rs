@@ -4,23 +4,24 @@ use std::fmt;
 
 use dwell_link::{Setting, SettingKind, Settings, WordOrder};
 use dwell_profile::{Celsius, Humidity};
+use serde::Deserialize;
 
 use crate::{Error, Result};
 
 /// The unit of the temperatures on a link.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 pub enum Unit {
     /// Degrees Celsius.
+    #[serde(rename = "C", alias = "c", alias = "°C")]
     Celsius,
     /// Degrees Fahrenheit.
+    #[serde(rename = "F", alias = "f", alias = "°F")]
     Fahrenheit,
 }
 
-pub(crate) const UNIT_CHOICE: SettingKind = SettingKind::Choice(&["C", "F"]);
-
 pub(crate) const UNIT: Setting = Setting::new(
     "temperature_unit",
-    UNIT_CHOICE,
+    SettingKind::Choice(&["C", "F"]),
     "\"C\"",
     "The unit on the link, for a controller that does not report it.",
 );

@@ -1,15 +1,36 @@
-//! One module for each controller.
+//! One module for each protocol.
 
+mod binder;
+mod cts;
+mod espec;
+mod mapped;
+mod temi;
+mod thermotron;
+mod watlow_f4;
 mod watlow_f4t;
+mod weiss_ascii2;
+mod weiss_simserv;
 
 use dwell_link::{DriverInfo, Link, Problem, Settings};
 
 use crate::controller::Controller;
 
-type Built = Result<Box<dyn Controller>, Problem>;
+type Built = Result<Box<dyn Controller>, Vec<Problem>>;
 type Build = fn(Link, &Settings) -> Built;
 
-pub(crate) const DRIVERS: &[(DriverInfo, Build)] = &[(watlow_f4t::INFO, watlow_f4t::build)];
+pub(crate) const DRIVERS: &[(DriverInfo, Build)] = &[
+    (watlow_f4t::INFO, watlow_f4t::build),
+    (watlow_f4::INFO, watlow_f4::build),
+    (espec::INFO, espec::build),
+    (weiss_simserv::INFO, weiss_simserv::build),
+    (weiss_ascii2::INFO, weiss_ascii2::build),
+    (cts::INFO, cts::build),
+    (binder::MB1, binder::build_mb1),
+    (binder::MB2, binder::build_mb2),
+    (temi::INFO, temi::build),
+    (thermotron::INFO, thermotron::build),
+    (mapped::INFO, mapped::build),
+];
 
 /// Refuses settings that give two jobs to one output.
 fn distinct(settings: &Settings, keys: &[&str]) -> Result<(), Problem> {
