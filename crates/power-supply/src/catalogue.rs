@@ -6,11 +6,25 @@ use dwell_link::{
     Address, DriverInfo, LinkDefaults, Links, Problem, Setting, SettingKind, Settings,
 };
 
-use crate::Supply;
 use crate::driver::Driver;
 use crate::model::Family;
+use crate::{Channel, Supply};
 
-const BUILT_IN: &[&str] = &[include_str!("../models/rigol-dp832.toml")];
+const BUILT_IN: &[&str] = &[
+    include_str!("../models/rigol-dp832.toml"),
+    include_str!("../models/keysight-e36312a.toml"),
+    include_str!("../models/rs-hmp4040.toml"),
+    include_str!("../models/siglent-spd3303x.toml"),
+    include_str!("../models/aim-tti.toml"),
+    include_str!("../models/korad.toml"),
+];
+
+const FLOATING: Setting = Setting::new(
+    "floating_channels",
+    SettingKind::Integers(1, 9),
+    "[1]",
+    "Channels that you have found to be isolated, so that they may feed a negative rail.",
+);
 
 const CUSTOM: DriverInfo = DriverInfo {
     name: "scpi",
@@ -50,16 +64,36 @@ pub fn open(
     settings: &Settings,
     links: &mut Links,
 ) -> Result<Box<dyn Supply>, Vec<Problem>> {
-    let family = match DriverInfo::select(&CATALOGUE, name, settings)? {
+    let mut family = match DriverInfo::select(&CATALOGUE, name, settings)? {
         (_, Some(family)) => family.clone(),
         (_, None) => Arc::new(load(settings)?),
     };
+    if let Some(numbers) = settings.integers(FLOATING.key) {
+        let_float(Arc::make_mut(&mut family), &numbers)?;
+    }
     let model = family
         .models
         .iter()
         .position(|model| settings.is("model", &model.name));
     let link = links.link(address, &family.link.defaults())?;
     Ok(Box::new(Driver::new(link, family, model)))
+}
+
+fn let_float(family: &mut Family, numbers: &[usize]) -> Result<(), Problem> {
+    for number in numbers {
+        let channels = family
+            .models
+            .iter_mut()
+            .filter_map(|model| model.channels.get_mut(number - 1));
+        let free = channels.filter(|channel| channel.shares_ground_with.is_empty());
+        if free.map(|channel| channel.floats = true).count() == 0 {
+            let message = format!(
+                "channel {number} does not exist, or shares its ground with another; remove it"
+            );
+            return Err(Problem::new(FLOATING.key, message));
+        }
+    }
+    Ok(())
 }
 
 fn load(settings: &Settings) -> Result<Family, Vec<Problem>> {
@@ -83,7 +117,7 @@ fn describe(family: &Family) -> DriverInfo {
         .iter()
         .map(|model| keep(&model.name))
         .collect();
-    let settings = match *names.as_slice() {
+    let mut settings = match *names.as_slice() {
         [first, _, ..] => vec![Setting::new(
             "model",
             SettingKind::Choice(names.leak()),
@@ -94,6 +128,17 @@ fn describe(family: &Family) -> DriverInfo {
         )],
         _ => Vec::new(),
     };
+    let may_float = |channel: &Channel| {
+        channel.programmable && !channel.floats && channel.shares_ground_with.is_empty()
+    };
+    if family
+        .models
+        .iter()
+        .flat_map(|model| &model.channels)
+        .any(may_float)
+    {
+        settings.push(FLOATING);
+    }
     DriverInfo {
         name: keep(&family.name),
         title: keep(&family.title),

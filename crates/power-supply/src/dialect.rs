@@ -30,6 +30,8 @@ pub(crate) struct Level {
     pub(crate) min: f64,
     /// The step to which the supply rounds, if that is coarser than `decimals`.
     pub(crate) step: Option<f64>,
+    /// The word that ends the reply while the level is switched off.
+    pub(crate) unset: Option<String>,
 }
 
 /// A yes-or-no question.
@@ -175,6 +177,11 @@ impl Level {
     /// Whether `held` is what the supply makes of `wanted`.
     pub(crate) fn agrees(&self, held: f64, wanted: f64) -> bool {
         (held - wanted).abs() <= self.step() * 0.51
+    }
+
+    /// The lowest value that the supply takes at or above `value`.
+    pub(crate) fn at_least(&self, value: f64) -> f64 {
+        self.nearest((value / self.step() - 1e-6).ceil() * self.step())
     }
 
     /// The nearest value that the supply takes. A small limit must not be rounded to none at all.

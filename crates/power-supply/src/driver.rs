@@ -88,9 +88,9 @@ impl Supply for Driver {
                 session.hold(&family.volts, 'V', held, wanted).await?;
                 held = wanted;
             }
-            let present = session.number(&level.get, 'V').await?;
+            let present = session.level(level, 'V').await?;
             session
-                .hold(level, 'V', present, level.nearest(overvoltage.0))
+                .hold(level, 'V', present, level.at_least(overvoltage.0))
                 .await?;
             if let (Some(arm), Some(is_armed)) = (&protection.arm, &protection.is_armed)
                 && !session.flag(is_armed).await?

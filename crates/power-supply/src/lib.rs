@@ -8,6 +8,7 @@ mod channel;
 mod dialect;
 mod driver;
 mod model;
+pub mod relay;
 mod session;
 mod supply;
 

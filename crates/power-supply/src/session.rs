@@ -79,6 +79,19 @@ impl Session {
         self.link.query(&self.command, self.number, parse).await
     }
 
+    /// What a level is set to, or 0 while it is switched off.
+    pub(crate) async fn level(&mut self, level: &Level, unit: char) -> Result<f64> {
+        let Some(unset) = &level.unset else {
+            return self.number(&level.get, unit).await;
+        };
+        self.compose(&level.get, "");
+        let parse = |reply: &[u8]| match text::clean(reply)? {
+            reply if reply.ends_with(unset) => Ok(0.0),
+            reply => dialect::value(reply, unit),
+        };
+        self.link.query(&self.command, Framing::Line, parse).await
+    }
+
     pub(crate) async fn volts_and_amps(&mut self, query: &Template) -> Result<(f64, f64)> {
         self.compose(query, "");
         self.link
@@ -129,7 +142,7 @@ impl Session {
         self.send(&level.set, &level.spell(wanted)).await?;
         for wait in READ_BACK_WAITS {
             pause(wait).await;
-            held = self.number(&level.get, unit).await?;
+            held = self.level(level, unit).await?;
             if level.agrees(held, wanted) {
                 return Ok(());
             }
