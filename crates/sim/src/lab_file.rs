@@ -2,25 +2,28 @@
 
 use dwell_profile::Profile;
 
+use crate::ChamberModel;
 use crate::models::Model;
 use crate::wiring::{SlotWiring, Terminal, Wiring};
 
 /// The lab file, given each instrument's link.
 pub(crate) fn write(wiring: &Wiring, profile: &Profile, links: &[String]) -> String {
     let mut lines = vec!["format = 1".to_owned(), "simulated = true".to_owned()];
-    for (device, link) in wiring.devices.iter().zip(links) {
+    for (index, (device, link)) in wiring.devices.iter().zip(links).enumerate() {
         lines.push(format!("\n[{}.{}]", device.model.table(), device.name));
         lines.push(format!("driver = \"{}\"", device.model.driver()));
         lines.push(format!("link = {}", quoted(link)));
+        if wiring.line_of(index).len() > 1 {
+            lines.push(format!("address = {}", wiring.address(index)));
+        }
         if let Model::Chamber(_) = device.model {
             let (low, high) = wiring.range;
             lines.push(format!("range = [\"{low} C\", \"{high} C\"]"));
-            lines.push("run_event = 1".to_owned());
-            if wiring.humidity {
-                lines.push("humidity_event = 2".to_owned());
-            }
-            lines.push("purge_event = 3".to_owned());
         }
+        let keys = driver_keys(device.model)
+            .iter()
+            .filter(|key| wiring.humidity || !key.starts_with("humidity"));
+        lines.extend(keys.map(|&key| key.to_owned()));
     }
     for slot in &wiring.slots {
         lines.extend(slot_lines(slot, wiring, profile));
@@ -28,12 +31,24 @@ pub(crate) fn write(wiring: &Wiring, profile: &Profile, links: &[String]) -> Str
     lines.join("\n") + "\n"
 }
 
+/// What a driver must be told about how this model is built.
+fn driver_keys(model: Model) -> &'static [&'static str] {
+    use ChamberModel::*;
+    match model {
+        Model::Chamber(WatlowF4t | WatlowF4 | WatlowF4tCascade) => {
+            &["run_event = 1", "humidity_event = 2", "purge_event = 3"]
+        }
+        _ => &[],
+    }
+}
+
 fn slot_lines(slot: &SlotWiring, wiring: &Wiring, profile: &Profile) -> Vec<String> {
     let place = |at: Terminal| format!("\"{}:{}\"", wiring.devices[at.device].name, at.number);
-    let (mut rails, mut shunts) = (Vec::new(), Vec::new());
+    let (mut rails, mut shunts, mut relays) = (Vec::new(), Vec::new(), Vec::new());
     for (rail, feed) in profile.rails.iter().zip(&slot.feeds) {
         let rail = key(&rail.name);
         rails.push(format!("{rail} = {}", place(feed.output)));
+        relays.extend(feed.relay.map(|relay| format!("{rail} = {}", place(relay))));
         if let Some((input, ohms)) = feed.shunt {
             shunts.push(format!(
                 "{rail} = {{ input = {}, resistance = \"{ohms} ohm\" }}",
@@ -50,7 +65,7 @@ fn slot_lines(slot: &SlotWiring, wiring: &Wiring, profile: &Profile) -> Vec<Stri
         slot.surface
             .map(|input| format!("surface = {}", place(input))),
     );
-    for (name, entries) in [("rails", rails), ("shunts", shunts)] {
+    for (name, entries) in [("rails", rails), ("relays", relays), ("shunts", shunts)] {
         if !entries.is_empty() {
             lines.push(format!("{name} = {{ {} }}", entries.join(", ")));
         }

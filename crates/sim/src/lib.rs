@@ -15,6 +15,7 @@ mod lab_file;
 mod link;
 mod models;
 mod options;
+mod ratings;
 mod record;
 mod slot;
 mod wiring;

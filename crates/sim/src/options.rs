@@ -22,6 +22,10 @@ pub struct Options {
     pub supply: SupplyModel,
     /// The meters' model.
     pub meter: MeterModel,
+    /// Whether one output feeds a constant-voltage rail of several slots, each through a relay and a shunt.
+    pub shared_rails: bool,
+    /// Whether the chambers share one RS-485 line, at addresses from 1.
+    pub shared_line: bool,
 }
 
 impl Default for Options {
@@ -35,6 +39,8 @@ impl Default for Options {
             humidity: true,
             supply: SupplyModel::RigolDp832,
             meter: MeterModel::Keysight34970a,
+            shared_rails: false,
+            shared_line: false,
         }
     }
 }
@@ -58,6 +64,11 @@ impl Options {
             format!(
                 "the speed lies between 0.001 and 1000000, not {}",
                 self.speed
+            )
+        } else if self.shared_line && !self.chamber.is_addressed() {
+            format!(
+                "{} has no addresses, so it cannot share a line",
+                self.chamber.name()
             )
         } else {
             return Ok(());

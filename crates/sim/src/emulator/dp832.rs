@@ -2,8 +2,8 @@
 
 use super::Context;
 use super::scpi::{
-    BAD_VALUE, Command, Commands, EXTRA_PARAMETER, Outcome, Refusal, UNKNOWN_HEADER, boolean,
-    level, source_header,
+    Command, Commands, EXTRA_PARAMETER, Outcome, Refusal, UNKNOWN_HEADER, boolean, level,
+    source_header, split_channel,
 };
 use super::text::Reply;
 use crate::world::{Channel, Regulation};
@@ -135,10 +135,7 @@ impl Dp832 {
                     &mut channel.overcurrent.armed
                 })
             }
-            "OUTP:OVP:VAL" | "VOLT:PROT" => {
-                let volts = level(value, 0.01, rating.overvoltage.unwrap_or(rating.volts))?;
-                cx.set(index, volts, |channel| &mut channel.overvoltage.level);
-            }
+            "OUTP:OVP:VAL" | "VOLT:PROT" => cx.set_overvoltage(index, value, 0.01)?,
             "OUTP:OCP:VAL" | "CURR:PROT" => cx.set(index, level(value, 0.001, 3.3)?, |channel| {
                 &mut channel.overcurrent.level
             }),
@@ -160,17 +157,5 @@ impl Dp832 {
             _ => return Err(UNKNOWN_HEADER),
         }
         Ok(())
-    }
-}
-
-/// Takes a leading `CHn` off the parameters.
-pub(super) fn split_channel(parameters: &str) -> Result<(Option<usize>, &str), Refusal> {
-    let (first, rest) = parameters.split_once(',').unwrap_or((parameters, ""));
-    match first.trim_ascii().as_bytes() {
-        [b'C' | b'c', b'H' | b'h', digit @ b'1'..=b'3'] => {
-            Ok((Some(usize::from(digit - b'1')), rest.trim_ascii()))
-        }
-        [b'C' | b'c', b'H' | b'h', ..] => Err(BAD_VALUE),
-        _ => Ok((None, parameters)),
     }
 }

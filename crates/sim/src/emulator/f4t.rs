@@ -149,7 +149,7 @@ impl F4t {
         cx.control(|controls| {
             controls.temperature_auto = heat.mode == AUTO;
             controls.humidity_auto = damp.mode == AUTO;
-            controls.ramp = matches!(heat.ramp_action, 85 | 13).then_some(rate);
+            controls.ramp = [matches!(heat.ramp_action, 85 | 13).then_some(rate); 2];
         });
         Ok(if item == Item::RampRate { 2 } else { 1 })
     }

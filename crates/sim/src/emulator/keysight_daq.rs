@@ -115,6 +115,11 @@ impl Daq {
                         "34970A",
                         "13-2-2",
                     ),
+                    _ => (
+                        "Keysight Technologies",
+                        "DAQ970A",
+                        "A.02.04-00.16-11.29-00.02-02-01",
+                    ),
                 };
                 reply.text(&format!("{maker},{model},SIM{:07},{firmware}", cx.serial()))
             }

@@ -79,15 +79,16 @@ impl<R: Registers> Emulator for Modbus<R> {
                 return;
             };
             // On TCP the address already names the device, so 0 and 255 mean it too.
-            if matches!(unit, 0 | 1 | 255) {
+            if *unit == cx.address() || (matches!(unit, 0 | 255) && cx.address() == 1) {
                 reply.extend([*high, *low, 0, 0, 0, 0, *unit]);
                 self.serve(cx, *function, data, reply);
                 reply[start + 5] = (reply.len() - start - 6) as u8;
             }
-        } else if let [1, function, data @ .., _, _] = request
+        } else if let [unit, function, data @ .., _, _] = request
+            && *unit == cx.address()
             && crc(request) == 0
         {
-            reply.push(1);
+            reply.push(*unit);
             self.serve(cx, *function, data, reply);
             reply.extend(crc(&reply[start..]).to_le_bytes());
         }
@@ -187,6 +188,11 @@ pub(super) fn float(cx: &Context<'_>, words: &[u16]) -> Result<f64, Exception> {
     } else {
         Err(BAD_VALUE)
     }
+}
+
+/// A value as the nearest signed register.
+pub(super) fn signed(value: f64) -> u16 {
+    (value.round() as i16).cast_unsigned()
 }
 
 /// Turns a refusal into an exception, and counts the registers taken.

@@ -260,3 +260,15 @@ pub(super) fn source_header(header: &str) -> &str {
             header.strip_suffix(node).unwrap_or(header)
         })
 }
+
+/// Takes a leading `CHn` off the parameters.
+pub(super) fn split_channel(parameters: &str) -> Result<(Option<usize>, &str), Refusal> {
+    let (first, rest) = parameters.split_once(',').unwrap_or((parameters, ""));
+    match first.trim_ascii().as_bytes() {
+        [b'C' | b'c', b'H' | b'h', digit @ b'1'..=b'3'] => {
+            Ok((Some(usize::from(digit - b'1')), rest.trim_ascii()))
+        }
+        [b'C' | b'c', b'H' | b'h', ..] => Err(BAD_VALUE),
+        _ => Ok((None, parameters)),
+    }
+}

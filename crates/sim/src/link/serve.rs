@@ -51,8 +51,12 @@ impl Served {
 
 pub(crate) async fn serve(lab: &Lab, transport: Transport) -> io::Result<Served> {
     let mut tasks = JoinSet::new();
-    let mut links = Vec::new();
+    let mut links: Vec<String> = Vec::new();
     for (index, device) in lab.wiring().devices.iter().enumerate() {
+        if let Some(shared) = links.get(lab.wiring().line_of(index).start) {
+            links.push(shared.clone());
+            continue;
+        }
         if transport == Transport::Terminals {
             let terminal = Terminal::open()?;
             links.push(format!(

@@ -80,7 +80,9 @@ impl Session {
             else {
                 break;
             };
-            line.deliver(&mut bench, line.device, request);
+            for device in self.lab.wiring().line_of(line.device) {
+                line.deliver(&mut bench, device, request);
+            }
             rest = after;
         }
         let kept = if rest.len() > MOST_INPUT {
@@ -130,7 +132,6 @@ impl Line {
             return;
         }
         unit.last_command = Some(now);
-        unit.busy_until = unit.emulator.pause().map(|pause| now + pause);
 
         let start = self.output.len();
         let mut context = Context {
@@ -141,6 +142,7 @@ impl Line {
         };
         unit.emulator
             .answer(&mut context, request, &mut self.output);
+        unit.busy_until = unit.emulator.pause().map(|pause| now + pause);
         if self.output.len() == start {
             return;
         }

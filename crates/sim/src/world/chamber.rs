@@ -30,8 +30,8 @@ pub(crate) struct Controls {
     /// Whether each loop is in automatic, on controllers that can take one out of it.
     pub(crate) temperature_auto: bool,
     pub(crate) humidity_auto: bool,
-    /// The controller's own ramp in K/s.
-    pub(crate) ramp: Option<f64>,
+    /// The controller's own ramps in K/s, rising and falling.
+    pub(crate) ramp: [Option<f64>; 2],
     /// Whether a stored program overrides the set point.
     pub(crate) program: bool,
     /// Whether the first sample's surface is controlled, and not the air.
@@ -48,7 +48,7 @@ impl Default for Controls {
             purge: false,
             temperature_auto: true,
             humidity_auto: true,
-            ramp: None,
+            ramp: [None; 2],
             program: false,
             cascade: false,
         }
@@ -81,9 +81,14 @@ impl Chamber {
         100.0 * self.vapour / saturation(self.air)
     }
 
+    /// The controller's own ramp in the direction that the set point has to go.
+    fn ramp(&self) -> Option<f64> {
+        self.controls.ramp[usize::from(self.controls.set_point < self.ramped)]
+    }
+
     /// The set point that the loop follows now.
     pub(crate) fn working_set_point(&self) -> f64 {
-        match self.controls.ramp {
+        match self.ramp() {
             _ if self.controls.program => PROGRAM,
             Some(_) => self.ramped,
             None => self.controls.set_point,
@@ -115,8 +120,7 @@ impl World {
     pub(super) fn air_is_moving(&self, index: usize) -> bool {
         let (target, lag) = self.air_target(index);
         let chamber = &self.chambers[index];
-        let ramping =
-            chamber.controls.ramp.is_some() && chamber.ramped != chamber.controls.set_point;
+        let ramping = chamber.ramp().is_some() && chamber.ramped != chamber.controls.set_point;
         ramping || (target - chamber.air).abs() / lag * self.dynamics.coarse_step > 0.05
     }
 
@@ -124,7 +128,7 @@ impl World {
     pub(super) fn step_air(&mut self, index: usize, span: f64) -> bool {
         let chamber = &mut self.chambers[index];
         let set_point = chamber.controls.set_point;
-        chamber.ramped = match chamber.controls.ramp {
+        chamber.ramped = match chamber.ramp() {
             Some(rate) if (set_point - chamber.ramped).abs() > rate * span => {
                 chamber.ramped + (rate * span).copysign(set_point - chamber.ramped)
             }

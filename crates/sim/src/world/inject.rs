@@ -5,6 +5,7 @@ use dwell_profile::CheckKind;
 use super::{Channel, Controls, World};
 use crate::fault::Victim;
 use crate::models::Model;
+use crate::wiring::Feed;
 use crate::{Defect, Error, Fault, FaultKind};
 
 /// A fault that is in force, or that ended within the grace.
@@ -81,7 +82,10 @@ impl World {
                     .iter()
                     .enumerate()
                     .filter(|(_, device)| match kind.victim() {
-                        Victim::Chamber => matches!(device.model, Model::Chamber(_)),
+                        Victim::Chamber => {
+                            matches!(device.model, Model::Chamber(_))
+                                && device.model.can_suffer(kind)
+                        }
                         Victim::Supply => matches!(device.model, Model::Supply(_)),
                         _ => true,
                     });
@@ -222,7 +226,12 @@ impl World {
     /// A fault that hampers the host on any instrument that switches this slot.
     pub(super) fn slot_excuse(&self, slot: usize) -> Option<FaultKind> {
         let mut feeds = self.wiring.slots[slot].feeds.iter();
-        feeds.find_map(|feed| self.excuse(feed.output.device, FaultKind::hampers_host))
+        feeds.find_map(|feed| self.feed_excuse(feed))
+    }
+
+    pub(super) fn feed_excuse(&self, feed: &Feed) -> Option<FaultKind> {
+        let mut switches = feed.relay.into_iter().chain([feed.output]);
+        switches.find_map(|switch| self.excuse(switch.device, FaultKind::hampers_host))
     }
 
     /// A fault that dropped one of this slot's rails within the grace, unless the host has since
@@ -230,7 +239,9 @@ impl World {
     pub(super) fn drop_excuse(&self, slot: usize) -> Option<FaultKind> {
         let feeds = &self.wiring.slots[slot].feeds;
         let dropped = |episode: &&Episode| match episode.kind {
-            FaultKind::OvpTrip => episode.target == slot,
+            FaultKind::OvpTrip => {
+                self.wiring.slots[episode.target].feeds[0].output == feeds[0].output
+            }
             FaultKind::SupplyPowerCut => feeds
                 .iter()
                 .any(|feed| feed.output.device == episode.target),

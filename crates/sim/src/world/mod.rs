@@ -6,6 +6,7 @@ mod inject;
 mod moisture;
 mod noise;
 mod power;
+mod relays;
 mod sample;
 mod sensors;
 mod sequence;
@@ -29,6 +30,7 @@ use dynamics::Dynamics;
 use inject::Episode;
 use noise::Noise;
 use power::Device;
+use relays::Release;
 use sample::SlotState;
 use watch::WatchState;
 
@@ -52,6 +54,7 @@ pub(crate) struct World {
     /// For each rail, a nominal sample's current on each pattern.
     draws: Vec<Vec<f64>>,
     episodes: Vec<Episode>,
+    releases: Vec<Release>,
     noise: Noise,
     /// Apart from `noise`, so that the samples do not depend on how often the host reads.
     factory: Noise,
@@ -77,6 +80,7 @@ impl World {
             dynamics: Dynamics::new(&profile),
             draws: profile.rails.iter().map(nominal_draws).collect(),
             episodes: Vec::new(),
+            releases: Vec::new(),
             noise: Noise::new(seed, 0),
             factory,
             profile,
@@ -91,7 +95,7 @@ impl World {
     /// Moves the model on to `time`, stopping at the end of each fault on the way.
     pub(crate) fn advance(&mut self, time: f64) {
         while self.now < time {
-            let stop = self.next_fault_end().min(time);
+            let stop = self.next_fault_end().min(self.next_release()).min(time);
             let mut at_rest = false;
             while self.now < stop {
                 let longest = if at_rest {
@@ -103,7 +107,12 @@ impl World {
                 at_rest = self.step(end);
             }
             self.end_faults();
+            self.release_relays();
         }
+    }
+
+    pub(crate) fn air_lag(&self) -> f64 {
+        self.dynamics.air_lag
     }
 
     fn longest_step(&self) -> f64 {
@@ -140,6 +149,19 @@ impl World {
             hazards.extend(
                 live.map(|step| format!("slot {}: {} is on", wiring.name, self.step_name(step))),
             );
+        }
+        for (device, wired) in self.devices.iter().zip(&self.wiring.devices) {
+            let feeds_nothing = |channel: &Channel| {
+                channel
+                    .feeds
+                    .iter()
+                    .all(|&(slot, rail)| !self.slots[slot].is_live(rail))
+            };
+            let idling = (1..)
+                .zip(&device.channels)
+                .filter(|(_, channel)| channel.on && feeds_nothing(channel));
+            hazards
+                .extend(idling.map(|(number, _)| format!("{}: output {number} is on", wired.name)));
         }
         let method = &self.profile.method;
         for (chamber, device) in self.chambers.iter().zip(&self.wiring.devices) {

@@ -5,7 +5,8 @@ use super::noise::Noise;
 use super::sample::Load;
 use super::sensors::Probe;
 use crate::fault::Faults;
-use crate::models::{Model, Output};
+use crate::models::Model;
+use crate::ratings::Output;
 use crate::wiring::{Terminal, Wiring};
 
 /// An output's fall after it is switched off: 2 % is left after 100 ms.
@@ -20,6 +21,8 @@ pub(crate) struct Device {
     pub(crate) cuts: u32,
     /// A supply's outputs.
     pub(crate) channels: Vec<Channel>,
+    /// A relay board's closed relays, one bit each.
+    pub(crate) relays: u8,
     /// What a meter's inputs are wired to, by rising number.
     pub(super) probes: Vec<(u16, Probe)>,
 }
@@ -98,6 +101,7 @@ impl Device {
             serial: 1001 + index as u32,
             boots: 0,
             cuts: 0,
+            relays: 0,
             channels,
             probes,
         }
@@ -116,12 +120,19 @@ impl Channel {
             on: false,
             volts: 0.0,
             amps: rating.amps.floor(),
-            overvoltage: idle(rating.overvoltage.unwrap_or(rating.volts)),
+            overvoltage: Protection {
+                armed: rating.always_armed,
+                ..idle(rating.overvoltage.unwrap_or(rating.volts))
+            },
             overcurrent: idle(rating.amps + 0.1),
             feeds: Vec::new(),
             offset,
             fell: (0.0, 0.0),
         }
+    }
+
+    pub(crate) fn is_tripped(&self) -> bool {
+        self.overvoltage.tripped || self.overcurrent.tripped
     }
 
     /// Returns to factory settings, with the output off.

@@ -4,7 +4,7 @@ use dwell_profile::{Delay, Drive, PowerStep, Rail};
 
 use super::{Channel, World, duration};
 use crate::wiring::settings;
-use crate::{FaultKind, Switching, ViolationKind};
+use crate::{Switching, ViolationKind};
 
 /// The video's place among a slot's steps, after every rail.
 pub(super) const VIDEO: usize = 63;
@@ -53,7 +53,8 @@ impl World {
     pub(super) fn refresh_rails(&mut self, slot: usize, by_host: bool) {
         let mut live = self.slots[slot].live & 1 << VIDEO;
         for (rail, feed) in self.wiring.slots[slot].feeds.iter().enumerate() {
-            live |= u64::from(self.channel(feed.output).on) << rail;
+            let connected = feed.relay.is_none_or(|relay| self.is_closed(relay));
+            live |= u64::from(connected && self.channel(feed.output).on) << rail;
         }
         self.switch(slot, live, by_host);
         for rail in 0..self.profile.rails.len() {
@@ -146,7 +147,7 @@ impl World {
         let excuse = match self.wiring.slots[slot].feeds.get(other) {
             // The host cannot know of a rail that dropped an instant ago.
             Some(_) if on && behind.is_some() => self.drop_excuse(slot),
-            Some(feed) if !on => self.excuse(feed.output.device, FaultKind::hampers_host),
+            Some(feed) if !on => self.feed_excuse(feed),
             _ => None,
         };
         self.violate_slot(ViolationKind::Order, slot, detail, excuse);
