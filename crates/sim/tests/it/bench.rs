@@ -94,6 +94,23 @@ impl Port {
         }
     }
 
+    /// One RTU exchange in hex, with the checks added and removed.
+    pub(crate) fn rtu(&mut self, request: &str) -> String {
+        let crc = |bytes: &[u8]| {
+            let bits = bytes
+                .iter()
+                .flat_map(|byte| (0..8).map(move |at| u16::from(byte >> at & 1)));
+            bits.fold(0xFFFF, |crc, bit| (crc >> 1) ^ (0xA001 * ((crc ^ bit) & 1)))
+        };
+        let request = hex(request);
+        let reply = self.bytes(&[&request[..], &crc(&request).to_le_bytes()].concat());
+        assert!(reply.is_empty() || crc(&reply) == 0);
+        let body = reply.iter().take(reply.len().saturating_sub(2));
+        body.map(|byte| format!("{byte:02X}"))
+            .collect::<Vec<_>>()
+            .join(" ")
+    }
+
     /// One Modbus TCP exchange, without the headers.
     pub(crate) fn modbus(&mut self, function: u8, address: u16, rest: &[u8]) -> Vec<u8> {
         let header = [0, 1, 0, 0, 0, rest.len() as u8 + 4, 1, function];

@@ -2,21 +2,44 @@
 
 use std::process::Command;
 
-use dwell_sim::{Lab, Served, Transport};
+use dwell_sim::{ChamberModel, Lab, Served, SupplyModel, Transport};
 
 use crate::bench::{lab_with, miniature, near};
 
 /// Runs a program to its end while the lab goes on being served.
 async fn run(program: &str, arguments: &str) -> String {
     let mut command = Command::new(program);
-    command.args(arguments.split_whitespace());
+    command
+        .args(arguments.split_whitespace())
+        .current_dir(env!("CARGO_MANIFEST_DIR"));
     let output = tokio::task::spawn_blocking(move || command.output())
         .await
         .unwrap();
     let output = output.unwrap_or_else(|error| panic!("{program} is needed: {error}"));
-    let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-    assert!(output.status.success(), "{program} {arguments}: {text}");
+    let [text, errors] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    assert!(
+        output.status.success(),
+        "{program} {arguments}: {text}{errors}"
+    );
     text
+}
+
+/// Drives an instrument through a Python package, and returns what that read.
+async fn python(lab: &Lab, instrument: &str, client: &str, transport: Transport) -> f64 {
+    let python = std::env::var("DWELL_TEST_PYTHON")
+        .expect("DWELL_TEST_PYTHON must name a Python that has tests/clients/requirements.txt");
+    let served = lab.serve(transport).await.unwrap();
+    last_number(
+        &run(
+            &python,
+            &format!(
+                "tests/clients/drive.py {client} {}",
+                place(&served, instrument)
+            ),
+        )
+        .await,
+    )
 }
 
 /// An instrument's port number, or its terminal's path.
@@ -107,4 +130,70 @@ async fn sigrok_reads_and_sets_the_dp832() {
         crate::bench::Port::network(&lab, "psu").ask("SYST:ERR?"),
         "0,\"No error\""
     );
+}
+
+#[tokio::test]
+#[ignore = "needs mbpoll"]
+async fn mbpoll_reads_the_other_modbus_instruments() {
+    for (chamber, register, expected) in [
+        (ChamberModel::WatlowF4, "-r 300", 235.0),
+        (ChamberModel::BinderMb1, "-t 4:float -r 4215", 23.5),
+        (ChamberModel::BinderMb2, "-t 4:float -r 4274", 23.5),
+        (ChamberModel::TemiModbus, "-r 1", 2350.0),
+    ] {
+        let lab = lab_with(&miniature(), |options| {
+            (options.chamber, options.shared_rails) = (chamber, true)
+        });
+        let served = lab.serve(Transport::Terminals).await.unwrap();
+        let poll = async |name: &str, what: &str, value: &str| {
+            run(
+                "mbpoll",
+                &format!(
+                    "-0 -1 -o 5 -m rtu -b 9600 -P none {what} {} {value}",
+                    place(&served, name)
+                ),
+            )
+            .await
+        };
+        assert_eq!(last_number(&poll("oven", register, "").await), expected);
+        poll("relays", "-t 0 -r 3", "1").await;
+        assert_eq!(last_number(&poll("relays", "-t 0 -r 3", "").await), 1.0);
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs the Python packages in tests/clients/requirements.txt"]
+async fn python_clients_read_and_set_the_chambers() {
+    for (chamber, transport, expected) in [
+        (ChamberModel::WatlowF4, Transport::Terminals, -12.5),
+        (ChamberModel::Espec, Transport::Tcp, 60.0),
+        (ChamberModel::Cts, Transport::Terminals, -12.5),
+        (ChamberModel::Thermotron3800, Transport::Tcp, -12.5),
+    ] {
+        let lab = lab_with(&miniature(), |options| options.chamber = chamber);
+        near(
+            python(&lab, "oven", chamber.name(), transport).await,
+            23.5,
+            0.11,
+        );
+        assert_eq!(set_point(&lab), expected, "{chamber:?}");
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs the Python packages in tests/clients/requirements.txt"]
+async fn pymeasure_reads_and_sets_the_supplies() {
+    for supply in [
+        SupplyModel::KeysightE36312a,
+        SupplyModel::RsHmp4040,
+        SupplyModel::AimTti,
+    ] {
+        let lab = lab_with(&miniature(), |options| options.supply = supply);
+        near(
+            python(&lab, "psu", supply.name(), Transport::Tcp).await,
+            0.31,
+            0.02,
+        );
+        assert_eq!(lab.switchings()[0].step, "VDD");
+    }
 }

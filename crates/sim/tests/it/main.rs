@@ -4,10 +4,13 @@
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 mod bench;
+mod chambers;
 mod clients;
 mod faults;
 mod physics;
 mod protocols;
 mod record;
+mod rigs;
 mod serving;
+mod supplies;
 mod wiring;
