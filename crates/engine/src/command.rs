@@ -29,19 +29,18 @@ pub enum Command {
 }
 
 impl Command {
-    /// Whether it only reads or switches off, and so need not wait for the journal to be written.
-    pub fn is_harmless(&self) -> bool {
-        match self {
-            Self::Poll { .. } => true,
-            Self::SetChamber(_) => false,
-            Self::Act { action, .. } => matches!(
-                action,
-                SlotAction::Survey
-                    | SlotAction::Measure { .. }
-                    | SlotAction::Switch { on: false, .. }
-                    | SlotAction::Video { on: false }
-            ),
-        }
+    /// Whether it begins something, and so waits until the intent before it is in the journal.
+    ///
+    /// The rest of a power-up follows its `Arm`, and switching off waits for nothing.
+    pub fn awaits_journal(&self) -> bool {
+        matches!(
+            self,
+            Self::SetChamber(_)
+                | Self::Act {
+                    action: SlotAction::Arm,
+                    ..
+                }
+        )
     }
 }
 

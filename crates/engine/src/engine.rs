@@ -31,38 +31,42 @@ pub struct Engine {
 }
 
 impl Engine {
-    /// Starts a run at [`Moment`] zero.
-    pub fn start(
-        profile: Arc<Profile>,
-        wiring: Wiring,
-        plan: RunPlan,
-        by: Option<&str>,
-    ) -> Result<Self, Refusal> {
-        let mut log = Ledger::new(Record::default(), Moment(0));
-        log.write_by(
-            by,
-            Fact::RunStarted {
-                plan: Box::new(plan),
-            },
-        );
-        Self::assemble(profile, wiring, log, None)
-    }
-
-    /// Takes over the run that `record` describes. `last_row` is the time of its last readings.
-    pub fn resume(
+    /// Takes on the run that `record` describes, whether it has begun or not. `last_row` is the
+    /// time of its last readings.
+    pub fn new(
         profile: Arc<Profile>,
         wiring: Wiring,
         record: Record,
-        last_row: Moment,
+        last_row: Option<Moment>,
         now: Moment,
     ) -> Result<Self, Refusal> {
         if record.ended.is_some() {
             return Err(Refusal::NotNow("the run has ended".into()));
         }
-        let now = now.max(record.latest).max(last_row);
+        let last_row = record
+            .has_begun()
+            .then(|| last_row.unwrap_or(record.latest));
+        let now = now.max(record.latest).max(last_row.unwrap_or_default());
         let mut log = Ledger::new(record, now);
-        log.write(Fact::Restarted);
-        Self::assemble(profile, wiring, log, Some(last_row))
+        if last_row.is_some() {
+            log.write(Fact::Restarted);
+        }
+        Self::assemble(profile, wiring, log, last_row)
+    }
+
+    /// An engine that only brings the bench to the safe state, and then finishes.
+    pub fn make_safe(profile: Arc<Profile>, wiring: Wiring) -> Result<Self, Refusal> {
+        let tests: Vec<_> = profile.tests.iter().collect();
+        let plan = Box::new(RunPlan::new(&profile, &tests, &wiring));
+        let mut log = Ledger::new(Record::default(), Moment(0));
+        log.write(Fact::RunStarted { plan });
+        log.write(Fact::Stopped {
+            reason: "The safe state was asked for.".into(),
+        });
+        let mut engine = Self::assemble(profile, wiring, log, None)?;
+        // Nothing is known of what ran before.
+        engine.bench.climate.damp_test = true;
+        Ok(engine)
     }
 
     fn assemble(
@@ -80,6 +84,7 @@ impl Engine {
                 .slots
                 .iter()
                 .all(|slot| slot.rails.len() == profile.rails.len())
+            && plan.channels == crate::Channel::list(&profile, &wiring)
             && plan.serials.len() <= plan.slots.len()
             && samples.all(|sample| sample.slot < plan.slots.len());
         let Some(tests) = tests.filter(|tests| fits && !tests.is_empty()) else {
@@ -244,10 +249,7 @@ impl Engine {
             self.bench.want_all_off();
         }
         let climate = &mut self.bench.climate;
-        if [Hold::ChamberAlarm, Hold::Stale, Hold::Store]
-            .iter()
-            .any(|h| record.is_held(*h))
-        {
+        if record.holds.iter().any(|(hold, _)| hold.wants_safe_state()) {
             climate.goal = Some(Goal::safe(method));
         }
         if let Some(index) = record.running {
@@ -274,9 +276,23 @@ impl Engine {
         if self.log.record.running.is_none() {
             return;
         }
-        self.bench.climate.goal = None;
+        // Likewise a chamber that a fault has sent to room temperature, if it can be reached.
+        let climate = &mut self.bench.climate;
+        let homing = self
+            .log
+            .record
+            .holds
+            .iter()
+            .any(|(hold, _)| hold.wants_safe_state())
+            && climate.goal.is_some()
+            && climate.reading().is_some()
+            && climate.trouble().is_none()
+            && !climate.is_set_to_room(&self.profile.method);
+        if !homing {
+            climate.goal = None;
+        }
         let most = if handover { Want::Keep } else { Want::Off };
-        let mut at_rest = !self.bench.climate.is_busy();
+        let mut at_rest = !homing && !climate.is_busy();
         for slot in &mut self.bench.slots {
             slot.want = slot.want.min(most);
             at_rest &=

@@ -37,7 +37,7 @@ pub enum Fact {
     Restarted,
     /// No further test will be run.
     Stopped { reason: String },
-    /// The safe state is confirmed. Always the last entry but for notes.
+    /// The run is over, and the safe state confirmed unless an alert just before says otherwise.
     RunEnded,
 
     /// The test at this index of the plan begins.
@@ -159,6 +159,8 @@ pub struct RunPlan {
     pub channels: Vec<Channel>,
     /// The first test's samples, in slot order; if empty, a person is asked.
     pub serials: Vec<String>,
+    /// Whether a person must confirm that they are in, because the chamber was in use.
+    pub confirm_serials: bool,
     /// Why the rules on count or reuse are set aside for them.
     pub waiver: Option<String>,
     /// Whether each test asks for new samples.
@@ -247,6 +249,11 @@ pub enum Hold {
 }
 
 impl Hold {
+    /// Whether it sends the chamber to room temperature, besides switching the samples off.
+    pub fn wants_safe_state(self) -> bool {
+        matches!(self, Self::ChamberAlarm | Self::Stale | Self::Store)
+    }
+
     /// Whether only a person can end it.
     pub fn needs_person(self) -> bool {
         matches!(

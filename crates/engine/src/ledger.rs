@@ -8,8 +8,7 @@ use crate::{Command, Entry, Fact, Moment, Progress, Record, Row};
 /// A standing alert is repeated this often.
 const ALERT_AGAIN: Duration = Duration::from_secs(15 * 60);
 
-/// What the station must do, in order. Unless it [is harmless](Command::is_harmless), a command
-/// waits until the entries before it are stored.
+/// What the station must do, in order. See [`Command::awaits_journal`].
 #[derive(Clone, Debug, PartialEq)]
 pub enum Output {
     /// Append this to the journal.

@@ -50,12 +50,24 @@ pub enum Refusal {
     NotNow(String),
 }
 
+impl Order {
+    /// Refuses a note or a reason that is empty or too long.
+    pub fn check(&self) -> Result<(), Refusal> {
+        match self {
+            Self::Abort { reason } => checked_text(reason, "the reason").map(drop),
+            Self::Note { text } => checked_text(text, "the note").map(drop),
+            _ => Ok(()),
+        }
+    }
+}
+
 impl Engine {
     /// Takes an order from the person named `by`.
     pub fn order(&mut self, now: Moment, order: Order, by: Option<&str>) -> Result<(), Refusal> {
         if self.is_finished() {
             return Err(Refusal::NotNow("the run is not running".into()));
         }
+        order.check()?;
         self.log.now = self.log.now.max(now);
         let closing = self.log.record.running.is_none();
         match order {
@@ -79,11 +91,11 @@ impl Engine {
             Order::Resume => self.release(by)?,
             Order::Abort { .. } if closing => {}
             Order::Abort { reason } => {
-                let reason = format!("Aborted: {}", checked_text(&reason, "the reason")?);
+                let reason = format!("Aborted: {}", reason.trim());
                 self.log.write_by(by, Fact::Stopped { reason });
             }
             Order::Note { text } => {
-                let text = checked_text(&text, "the note")?.to_owned();
+                let text = text.trim().to_owned();
                 self.log.write_by(by, Fact::Noted { text });
             }
             Order::Suspend { handover } => {

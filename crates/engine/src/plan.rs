@@ -98,6 +98,7 @@ impl RunPlan {
             slots: wiring.slots.iter().map(|slot| slot.name.clone()).collect(),
             channels: Channel::list(profile, wiring),
             serials: Vec::new(),
+            confirm_serials: false,
             waiver: None,
             fresh_samples: !profile.criteria.reuse,
             not_verified: not_verified(profile, tests, wiring),

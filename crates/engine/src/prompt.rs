@@ -34,6 +34,9 @@ pub enum Question {
         fewest: usize,
         /// The most that the profile and the slots allow.
         most: usize,
+        /// The serial numbers given when the run was submitted, if any.
+        #[serde(default)]
+        expected: Vec<String>,
     },
     /// Take out a sample that failed its baseline. Answered by `Replaced`, `Removed` or
     /// `Unattended`.
@@ -187,13 +190,17 @@ pub enum Answer {
 impl fmt::Display for Question {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Load { test, fewest, most } if fewest == most => {
+            Self::Load {
+                test, fewest, most, ..
+            } if fewest == most => {
                 write!(
                     f,
-                    "Load {most} for {test}, and give the serial numbers in slot order."
+                    "Load {most} sample(s) for {test}, and give the serial numbers in slot order."
                 )
             }
-            Self::Load { test, fewest, most } => write!(
+            Self::Load {
+                test, fewest, most, ..
+            } => write!(
                 f,
                 "Load {fewest} to {most} samples for {test}, and give the serial numbers in slot \
                  order."

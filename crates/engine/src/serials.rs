@@ -1,6 +1,6 @@
 //! The rules for the serial numbers of a test's samples.
 
-use dwell_profile::Profile;
+use dwell_profile::Test;
 
 use crate::Refusal;
 
@@ -9,7 +9,7 @@ const LONGEST_SERIAL: usize = 64;
 /// Checks a test's samples against the profile's count and the `slots` at hand.
 /// A `waiver` sets the profile's count aside.
 pub fn check_serials(
-    profile: &Profile,
+    test: &Test,
     serials: &[String],
     slots: usize,
     waiver: Option<&str>,
@@ -27,7 +27,7 @@ pub fn check_serials(
             )));
         }
     }
-    let (count, allowed) = (serials.len(), profile.criteria.samples);
+    let (count, allowed) = (serials.len(), test.samples);
     if count == 0 {
         Err(Refusal::Wrong(
             "no serial number is given; give one for each sample".into(),
@@ -38,9 +38,9 @@ pub fn check_serials(
         )))
     } else if !allowed.contains(count) && waiver.is_none() {
         Err(Refusal::Wrong(format!(
-            "the profile asks for {} to {} samples a test, not {count}; change the count, or \
+            "the profile asks for {} to {} samples in {}, not {count}; change the count, or \
              override the rule with a reason",
-            allowed.min, allowed.max
+            allowed.min, allowed.max, test.id
         )))
     } else {
         Ok(())

@@ -30,13 +30,16 @@ pub(crate) fn take(id: u32, answer: Answer, by: Option<&str>, cx: &mut Cx) -> Re
         )));
     }
     let fact = match (prompt.question, answer) {
-        (Question::Load { .. }, Answer::Samples { serials, waiver }) => {
-            check_serials(
-                cx.profile,
-                &serials,
-                cx.bench.slots.len(),
-                waiver.as_deref(),
-            )?;
+        (Question::Load { expected, .. }, Answer::Samples { serials, waiver }) => {
+            let submitted = cx
+                .log
+                .record
+                .plan
+                .waiver
+                .clone()
+                .filter(|_| serials == expected);
+            let waiver = waiver.or(submitted);
+            check_serials(cx.test, &serials, cx.bench.slots.len(), waiver.as_deref())?;
             serials
                 .iter()
                 .try_for_each(|serial| check_unused(serial, waiver.is_some(), cx))?;

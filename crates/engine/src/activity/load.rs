@@ -58,9 +58,19 @@ impl Work for Load {
             && cx.state().spoiled.is_none();
         if ready && cx.state().samples.is_empty() {
             cx.ask(|cx| {
-                let (allowed, slots) = (cx.profile.criteria.samples, cx.bench.slots.len());
+                let (allowed, slots) = (cx.test.samples, cx.bench.slots.len());
                 let (fewest, most) = (allowed.min.min(slots), allowed.max.min(slots));
+                let first = cx
+                    .earlier_tests()
+                    .iter()
+                    .all(|test| test.samples.is_empty());
+                let expected = if first {
+                    cx.log.record.plan.serials.clone()
+                } else {
+                    Vec::new()
+                };
                 Question::Load {
+                    expected,
                     test: cx.test.name.clone(),
                     fewest,
                     most,
@@ -84,7 +94,7 @@ fn take_known_samples(cx: &mut Cx) {
         let samples: Vec<_> = serials
             .map(|(slot, serial)| Placed { slot, serial })
             .collect();
-        if !samples.is_empty() {
+        if !samples.is_empty() && !plan.confirm_serials {
             let waiver = plan.waiver.clone();
             cx.log.write(Fact::Loaded { samples, waiver });
         }

@@ -76,6 +76,33 @@ impl Record {
         verdicts.max().unwrap_or(Verdict::Pending)
     }
 
+    /// Whether any test has been started.
+    pub fn has_begun(&self) -> bool {
+        self.tests.iter().any(|test| test.started.is_some())
+    }
+
+    /// The facts that end the run with no engine, and so without touching an instrument.
+    pub fn abandon(&self, reason: &str) -> Vec<Fact> {
+        let mut facts = vec![Fact::Stopped {
+            reason: format!("Aborted: {reason}"),
+        }];
+        if let Some(test) = self.test() {
+            let verdicts = test
+                .samples
+                .iter()
+                .map(|s| s.verdict().max(Verdict::Invalid));
+            facts.push(Fact::TestEnded {
+                verdicts: verdicts.collect(),
+            });
+        }
+        if self.has_begun() {
+            let text = "NOT SAFE: the run was given up without its instruments. Run `dwell safe`.";
+            facts.push(Fact::Alerted { text: text.into() });
+        }
+        facts.push(Fact::RunEnded);
+        facts
+    }
+
     /// The test under way.
     pub fn test(&self) -> Option<&TestRecord> {
         self.tests.get(self.running?)
