@@ -64,6 +64,20 @@ impl Reader {
         })
     }
 
+    /// The run that was made with this submission key, if any.
+    pub fn submitted(&self, key: &str) -> Reply<Option<Status>> {
+        let key = key.to_owned();
+        self.call(async move |db| {
+            let run =
+                query("SELECT * FROM runs JOIN status ON run = key WHERE submission = ?").bind(key);
+            run.fetch_optional(db)
+                .await?
+                .as_ref()
+                .map(status)
+                .transpose()
+        })
+    }
+
     /// Every test that the sample with this serial number was loaded for, oldest first. The case
     /// of ASCII letters does not matter.
     pub fn history(&self, serial: &str) -> Reply<Vec<SampleUse>> {
