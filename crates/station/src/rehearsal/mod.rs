@@ -1,0 +1,83 @@
+//! A simulated lab behind the real drivers, with a scripted operator and faults on cue.
+
+mod cue;
+mod operator;
+
+use std::io;
+use std::path::Path;
+use std::sync::Arc;
+
+use async_trait::async_trait;
+use dwell_link::{Connector, Endpoint, Stream};
+use dwell_panel_driver::{Evidence, PanelDriver};
+use dwell_profile::{Pattern, Profile, Test};
+
+pub(crate) use cue::Cues;
+pub(crate) use operator::{Operator, made_up_serials};
+
+use crate::{Bench, Error, Lab};
+
+/// How many samples a rehearsal of `tests` takes unless told: the fewest that they allow, but
+/// three where it may, so that one can fail beside others that pass.
+pub fn usual_samples<'a>(tests: impl IntoIterator<Item = &'a Test>) -> usize {
+    let wanted = tests
+        .into_iter()
+        .map(|test| test.samples.min.max(3).min(test.samples.max));
+    wanted.max().unwrap_or(1)
+}
+
+/// The lab file and the bench of a simulated lab. Both use the current runtime's clock.
+pub(crate) fn wire(sim: &dwell_sim::Lab) -> Result<(Lab, Bench), Error> {
+    let lab = Lab::parse(&sim.lab_file(), Path::new("."))?;
+    let panel = |slot: &str| Some(Box::new(Panel(sim.slot(slot)?.panel())) as Box<dyn PanelDriver>);
+    let bench = Bench::open(&lab, Arc::new(InMemory(sim.clone())), panel)?;
+    Ok((lab, bench))
+}
+
+pub(crate) fn build(profile: &Profile, seed: u64, slots: usize) -> Result<dwell_sim::Lab, Error> {
+    Ok(dwell_sim::Lab::new(
+        profile,
+        dwell_sim::Options::new(seed, slots),
+    )?)
+}
+
+impl From<dwell_sim::Error> for Error {
+    fn from(cause: dwell_sim::Error) -> Self {
+        Self::Refused(cause.to_string())
+    }
+}
+
+struct InMemory(dwell_sim::Lab);
+
+#[async_trait]
+impl Connector for InMemory {
+    async fn connect(&self, endpoint: &Endpoint) -> io::Result<Box<dyn Stream>> {
+        match endpoint {
+            Endpoint::Tcp { port, .. } => Ok(Box::new(self.0.connect_port(*port)?)),
+            other => Err(io::Error::other(format!(
+                "the simulated lab has no {other}"
+            ))),
+        }
+    }
+}
+
+struct Panel(dwell_sim::Panel);
+
+#[async_trait]
+impl PanelDriver for Panel {
+    async fn video(&mut self, on: bool) -> dwell_panel_driver::Result<()> {
+        self.0.set_video(on);
+        Ok(())
+    }
+
+    async fn show(&mut self, pattern: Pattern) -> dwell_panel_driver::Result<()> {
+        self.0.show(pattern);
+        Ok(())
+    }
+
+    async fn check(&mut self) -> dwell_panel_driver::Result<Evidence> {
+        Ok(Evidence::CannotTell(
+            "a simulated panel has no registers to read".into(),
+        ))
+    }
+}
