@@ -1,0 +1,93 @@
+//! `dwell run`
+
+use std::path::PathBuf;
+
+use dwell_station::{Station, Submission, choose_tests};
+use dwell_store::Store;
+
+use crate::context::user;
+use crate::follow::Follower;
+use crate::terminal::say;
+use crate::{Context, Exit, Failure, files};
+
+#[derive(clap::Args)]
+#[command(group(clap::ArgGroup::new("site").required(true).args(["lab", "sim"])))]
+pub(crate) struct Args {
+    /// A profile's file, or a built-in id
+    profile: String,
+    /// Run on the instruments in this lab file
+    #[arg(long, value_name = "FILE")]
+    lab: Option<PathBuf>,
+    /// Run in the simulated lab, on virtual time
+    #[arg(long)]
+    sim: bool,
+    /// Run only this test; may be repeated
+    #[arg(long = "test", value_name = "ID", value_delimiter = ',')]
+    tests: Vec<String>,
+    /// The samples' serial numbers, in slot order [default: ask]
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    samples: Vec<String>,
+    /// The chamber [default: the first with enough slots]
+    #[arg(long, value_name = "NAME", conflicts_with = "sim")]
+    chamber: Option<String>,
+    /// The slots, in the order of the samples [default: the chamber's first]
+    #[arg(long, value_name = "1,2", value_delimiter = ',', conflicts_with_all = ["sim", "chamber"])]
+    slots: Vec<String>,
+    /// Set the profile's rules on sample count and reuse aside; the report shows the reason
+    #[arg(long = "override", value_name = "REASON")]
+    waiver: Option<String>,
+    /// Inject a fault, such as door-open; `dwell sim --list-faults` has them all
+    #[arg(long = "fault", value_name = "NAME", conflicts_with = "lab")]
+    faults: Vec<String>,
+    /// Fixes the simulated samples and noise
+    #[arg(long, value_name = "N", default_value_t = 0, conflicts_with = "lab")]
+    seed: u64,
+}
+
+impl Args {
+    pub(crate) fn execute(self, cx: &Context) -> Result<Exit, Failure> {
+        let lab = self.lab.as_deref().map(files::lab).transpose();
+        let (profile, lab) = Failure::both(files::profile(&self.profile), lab)?;
+        choose_tests(&profile, &self.tests)?;
+        let about_lab = |error| files::about_lab(error, self.lab.as_deref());
+        let store = Store::open(&cx.data)?;
+        let station = match lab {
+            Some(lab) => Station::real(lab, store).map_err(about_lab)?,
+            None => Station::simulated(None, store)?,
+        };
+        let mut submission = Submission::default();
+        submission.profile = profile.text;
+        submission.tests = self.tests;
+        submission.samples = self.samples;
+        submission.chamber = self.chamber;
+        submission.slots = self.slots;
+        submission.waiver = self.waiver;
+        submission.faults = self.faults;
+        submission.seed = self.seed;
+
+        cx.block_on(async {
+            // Its samples may still be in the chamber, and a new run would stress them.
+            if let Some(run) = station.unfinished().await?.first().filter(|_| !self.sim) {
+                return Err(Failure::new(format!(
+                    "run {run} is unfinished. Carry it on with `dwell resume --lab FILE`, or give \
+                     it up by adding `--abort REASON` to that"
+                )));
+            }
+            let follower = Follower::new(&station, !self.sim)?;
+            let run = station
+                .submit(submission, Some(&user()))
+                .await
+                .map_err(about_lab)?;
+            run.warnings
+                .iter()
+                .for_each(|warning| say(&format!("warning: {warning}")));
+            say(&format!(
+                "Run {} of {}{}",
+                run.id,
+                profile.id,
+                if self.sim { ", SIMULATED" } else { "" }
+            ));
+            follower.see_through(&run.id, cx).await
+        })
+    }
+}
