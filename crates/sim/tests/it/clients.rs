@@ -28,7 +28,7 @@ async fn run(program: &str, arguments: &str) -> String {
 /// Drives an instrument through a Python package, and returns what that read.
 async fn python(lab: &Lab, instrument: &str, client: &str, transport: Transport) -> f64 {
     let python = std::env::var("DWELL_TEST_PYTHON")
-        .expect("DWELL_TEST_PYTHON must name a Python that has tests/clients/requirements.txt");
+        .expect("DWELL_TEST_PYTHON must name a Python that has .ci/python-packages.txt");
     let served = lab.serve(transport).await.unwrap();
     last_number(
         &run(
@@ -162,7 +162,7 @@ async fn mbpoll_reads_the_other_modbus_instruments() {
 }
 
 #[tokio::test]
-#[ignore = "needs the Python packages in tests/clients/requirements.txt"]
+#[ignore = "needs the Python packages in .ci/python-packages.txt"]
 async fn python_clients_read_and_set_the_chambers() {
     for (chamber, transport, expected) in [
         (ChamberModel::WatlowF4, Transport::Terminals, -12.5),
@@ -181,7 +181,7 @@ async fn python_clients_read_and_set_the_chambers() {
 }
 
 #[tokio::test]
-#[ignore = "needs the Python packages in tests/clients/requirements.txt"]
+#[ignore = "needs the Python packages in .ci/python-packages.txt"]
 async fn pymeasure_reads_and_sets_the_supplies() {
     for supply in [
         SupplyModel::KeysightE36312a,
