@@ -7,7 +7,7 @@ use dwell_link::Link;
 use dwell_profile::{Celsius, Humidity, Kelvin};
 use tokio::time::sleep;
 
-use crate::{Basket, Chamber, Error, Identity, Reading, Result, Unit};
+use crate::{Basket, Chamber, Error, ErrorKind, Identity, Reading, Result, Unit};
 
 /// A controller may take a control cycle to show a write, so the read-back is repeated.
 pub(crate) const READ_BACK_WAITS: [Duration; 4] = [
@@ -36,6 +36,12 @@ pub(crate) trait Controller: Send {
     async fn switch(&mut self, which: Switch) -> Result<Option<bool>>;
 
     async fn write_switch(&mut self, which: Switch, on: bool) -> Result<()>;
+
+    /// Ends a stored program on a controller that does not say whether one runs. Returns whether
+    /// it has a command for that.
+    async fn end_unseen_program(&mut self) -> Result<bool> {
+        Ok(false)
+    }
 
     /// Whether humidity can be both set and switched off.
     fn controls_humidity(&self) -> bool;
@@ -83,31 +89,47 @@ pub(crate) enum Switch {
 }
 
 /// A controller behind the shared rules.
-pub(crate) struct Guarded(pub(crate) Box<dyn Controller>);
+pub(crate) struct Guarded {
+    controller: Box<dyn Controller>,
+    /// Whether a set point of ours has been seen to hold since the chamber was identified.
+    in_control: bool,
+}
 
 #[async_trait]
 impl Chamber for Guarded {
     async fn identify(&mut self) -> Result<Identity> {
-        self.0.link().forget_identity();
-        self.0.link().needs_identity().await?;
+        self.in_control = false;
+        self.controller.link().forget_identity();
+        self.controller.link().needs_identity().await?;
         let Found {
             text,
             unit,
             reads_humidity,
-        } = self.0.identify().await?;
-        self.0.link().identified(&text)?;
+        } = self.controller.identify().await?;
+        self.controller.link().identified(&text)?;
         Ok(Identity {
             text,
             unit,
             reads_humidity,
-            controls_humidity: self.0.controls_humidity(),
-            set_point_step: Kelvin(self.0.step(Loop::Temperature)),
+            controls_humidity: self.controller.controls_humidity(),
+            set_point_step: Kelvin(self.controller.step(Loop::Temperature)),
         })
     }
 
     async fn read(&mut self) -> Result<Reading> {
-        recheck(self.0.as_mut()).await?;
-        self.0.read().await
+        recheck(self.controller.as_mut()).await?;
+        let mut reading = self.controller.read().await?;
+        match reading.humidity_set_point {
+            // A set point below its range is how a Watlow shows a loop that is off.
+            Some(Humidity(..0.0)) => reading.humidity_set_point = None,
+            Some(Humidity(0.0..=105.0)) | None => {}
+            Some(Humidity(other)) => {
+                return Err(Error::reply(format!(
+                    "{other:?} is no humidity set point; check the scale and the word order"
+                )));
+            }
+        }
+        Ok(reading)
     }
 
     async fn set(
@@ -122,8 +144,8 @@ impl Chamber for Guarded {
                 "{humidity} is no humidity set point"
             )));
         }
-        recheck(self.0.as_mut()).await?;
-        if humidity.is_some() && !self.0.controls_humidity() {
+        recheck(self.controller.as_mut()).await?;
+        if humidity.is_some() && !self.controller.controls_humidity() {
             return Err(Error::unsupported(
                 "this chamber has no humidity control, or the lab file does not say how to switch it",
             ));
@@ -131,11 +153,11 @@ impl Chamber for Guarded {
         self.switch(Switch::Program, false).await?;
         if humidity.is_none() {
             self.switch(Switch::Humidity, false).await?;
-            if self.0.stops_humidity_by_zero() {
+            if self.controller.stops_humidity_by_zero() {
                 self.hold(Loop::Humidity, 0.0).await?;
             }
         }
-        self.hold(Loop::Temperature, temperature.0).await?;
+        self.hold_temperature(temperature.0).await?;
         self.switch(Switch::Purge, purge).await?;
         if let Some(humidity) = humidity {
             self.hold(Loop::Humidity, humidity.0).await?;
@@ -145,32 +167,58 @@ impl Chamber for Guarded {
     }
 
     fn controls_humidity(&self) -> bool {
-        self.0.controls_humidity()
+        self.controller.controls_humidity()
     }
 
     fn has_purge(&self) -> bool {
-        self.0.has_purge()
+        self.controller.has_purge()
     }
 
     fn basket(&mut self) -> Option<&mut dyn Basket> {
-        self.0.basket()
+        self.controller.basket()
     }
 }
 
 impl Guarded {
+    pub(crate) fn new(controller: Box<dyn Controller>) -> Self {
+        Self {
+            controller,
+            in_control: false,
+        }
+    }
+
+    /// A first set point that does not hold is the only sign of some controllers' programs. Later
+    /// it has other causes, for which the chamber must not be stopped.
+    async fn hold_temperature(&mut self, wanted: f64) -> Result<()> {
+        let held = self.hold(Loop::Temperature, wanted).await;
+        let ignored = held
+            .as_ref()
+            .is_err_and(|error| error.kind() == ErrorKind::Refused);
+        if ignored
+            && !self.in_control
+            && Error::optional(self.controller.end_unseen_program().await)? == Some(true)
+        {
+            self.hold(Loop::Temperature, wanted).await?;
+        } else {
+            held?;
+        }
+        self.in_control = true;
+        Ok(())
+    }
+
     async fn hold(&mut self, of: Loop, wanted: f64) -> Result<()> {
-        let step = self.0.step(of);
+        let step = self.controller.step(of);
         let wanted = round_to(wanted, step);
         let is_right =
             |held: Option<f64>| held.is_some_and(|held| (held - wanted).abs() < step * 0.51);
-        let mut held = self.0.set_point(of).await?;
+        let mut held = self.controller.set_point(of).await?;
         if is_right(held) {
             return Ok(());
         }
-        self.0.write_set_point(of, wanted).await?;
+        self.controller.write_set_point(of, wanted).await?;
         for wait in READ_BACK_WAITS {
             pause(wait).await;
-            held = self.0.set_point(of).await?;
+            held = self.controller.set_point(of).await?;
             if is_right(held) {
                 return Ok(());
             }
@@ -187,13 +235,13 @@ impl Guarded {
     }
 
     async fn switch(&mut self, which: Switch, on: bool) -> Result<()> {
-        if self.0.switch(which).await? != Some(!on) {
+        if self.controller.switch(which).await? != Some(!on) {
             return Ok(());
         }
-        self.0.write_switch(which, on).await?;
+        self.controller.write_switch(which, on).await?;
         for wait in READ_BACK_WAITS {
             pause(wait).await;
-            if self.0.switch(which).await? == Some(on) {
+            if self.controller.switch(which).await? == Some(on) {
                 return Ok(());
             }
         }
@@ -212,11 +260,21 @@ impl Guarded {
 
 /// Identifies the controller again if its link has been lost since the last time.
 pub(crate) async fn recheck(controller: &mut dyn Controller) -> Result<()> {
-    if controller.link().needs_identity().await? {
-        let found = controller.identify().await?;
-        controller.link().identified(&found.text)?;
+    if !controller.link().needs_identity().await? {
+        return Ok(());
     }
-    Ok(())
+    match recognise(controller).await {
+        // Many replies do not name their request, so a late one can pass for a stranger's.
+        Err(error) if error.kind() == ErrorKind::Mismatch && controller.link().was_identified() => {
+            recognise(controller).await
+        }
+        done => done,
+    }
+}
+
+async fn recognise(controller: &mut dyn Controller) -> Result<()> {
+    let found = controller.identify().await?;
+    controller.link().identified(&found.text)
 }
 
 pub(crate) fn check_temperature(temperature: Celsius) -> Result<()> {

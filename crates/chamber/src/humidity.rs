@@ -3,7 +3,7 @@
 use dwell_link::{Problem, Setting, SettingKind, Settings};
 use dwell_profile::Humidity;
 
-use crate::units;
+use crate::{Error, ErrorKind, units};
 
 pub(crate) const FITTED: Setting = Setting::new(
     "humidity",
@@ -54,8 +54,10 @@ impl SecondLoop {
         self.declared
     }
 
-    pub(crate) fn found(self) -> Option<bool> {
-        self.found
+    /// Whether a failed first question about the loop may mean that there is none. In protocols
+    /// with no refusal, a chamber without humidity says nothing.
+    pub(crate) fn explains(self, error: &Error) -> bool {
+        error.kind() == ErrorKind::Link && self.declared.or(self.found).is_none()
     }
 
     /// Notes what the loop reads, or `None` if the chamber has no such loop.

@@ -29,5 +29,5 @@ pub fn open(
 ) -> Result<Box<dyn Chamber>, Vec<Problem>> {
     let (info, build) = DriverInfo::select(vendor::DRIVERS, name, settings)?;
     let link = links.link(address, &info.link)?;
-    Ok(Box::new(controller::Guarded(build(link, settings)?)))
+    Ok(Box::new(controller::Guarded::new(build(link, settings)?)))
 }

@@ -249,6 +249,11 @@ impl Link {
         Ok(())
     }
 
+    /// Whether an instrument has been identified here, on this connection or an earlier one.
+    pub fn was_identified(&self) -> bool {
+        self.state.identity.is_some()
+    }
+
     /// Forgets who answered, so that another instrument of the right kind is accepted.
     pub fn forget_identity(&mut self) {
         self.state.identity = None;
