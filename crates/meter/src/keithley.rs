@@ -50,6 +50,7 @@ fn set_up(kind: InputKind, list: &str) -> Vec<String> {
             format!("SENS:FUNC 'TEMP',{list}"),
             format!("TEMP:TRAN TC,{list}"),
             format!("TEMP:TC:TYPE {letter},{list}"),
+            format!("TEMP:UNIT CELS,{list}"),
             format!("TEMP:TC:RJUN:RSEL INT,{list}"),
             format!("TEMP:ODET ON,{list}"),
         ],

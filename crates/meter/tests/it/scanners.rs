@@ -132,6 +132,7 @@ async fn keithley_daq6510() {
         "SENS:FUNC 'TEMP',(@101,102)",
         "TEMP:TRAN TC,(@101,102)",
         "TEMP:TC:TYPE K,(@101,102)",
+        "TEMP:UNIT CELS,(@101,102)",
         "TEMP:TC:RJUN:RSEL INT,(@101,102)",
         "TEMP:ODET ON,(@101,102)",
         "ROUT:SCAN:CRE (@101,102,106)",

@@ -78,6 +78,9 @@ impl Daq6510 {
             "TEMP:TC:TYPE" => self
                 .inputs
                 .change(command, |input| input.type_k = is_word(value, "K"))?,
+            "TEMP:UNIT" => self
+                .inputs
+                .change(command, |input| input.fahrenheit = is_word(value, "FAHR"))?,
             "TEMP:TC:RJUN:RSEL" => self.inputs.change(command, |input| {
                 input.internal_junction = is_word(value, "INT")
             })?,
