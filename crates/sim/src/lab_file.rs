@@ -2,9 +2,9 @@
 
 use dwell_profile::Profile;
 
-use crate::ChamberModel;
 use crate::models::Model;
 use crate::wiring::{SlotWiring, Terminal, Wiring};
+use crate::{ChamberModel, SupplyModel};
 
 /// The lab file, given each instrument's link.
 pub(crate) fn write(wiring: &Wiring, profile: &Profile, links: &[String]) -> String {
@@ -12,10 +12,12 @@ pub(crate) fn write(wiring: &Wiring, profile: &Profile, links: &[String]) -> Str
     for (index, (device, link)) in wiring.devices.iter().zip(links).enumerate() {
         lines.push(format!("\n[{}.{}]", device.model.table(), device.name));
         lines.push(format!("driver = \"{}\"", device.model.driver()));
-        lines.push(format!("link = {}", quoted(link)));
+        let mut link = link.clone();
         if wiring.line_of(index).len() > 1 {
-            lines.push(format!("address = {}", wiring.address(index)));
+            link.push(if link.contains('?') { '&' } else { '?' });
+            link += &format!("unit={}", wiring.address(index));
         }
+        lines.push(format!("link = {}", quoted(&link)));
         if let Model::Chamber(_) = device.model {
             let (low, high) = wiring.range;
             lines.push(format!("range = [\"{low} C\", \"{high} C\"]"));
@@ -35,9 +37,37 @@ pub(crate) fn write(wiring: &Wiring, profile: &Profile, links: &[String]) -> Str
 fn driver_keys(model: Model) -> &'static [&'static str] {
     use ChamberModel::*;
     match model {
-        Model::Chamber(WatlowF4t | WatlowF4 | WatlowF4tCascade) => {
-            &["run_event = 1", "humidity_event = 2", "purge_event = 3"]
+        Model::Chamber(WatlowF4t) => &["run_event = 1", "humidity_event = 2", "purge_event = 3"],
+        Model::Chamber(WatlowF4tCascade) => &[
+            "run_event = 1",
+            "humidity_event = 2",
+            "purge_event = 3",
+            "cascade = true",
+        ],
+        Model::Chamber(WatlowF4) => &[
+            "run_event = 1",
+            "humidity_event = 2",
+            "purge_event = 3",
+            "alarms = [1]",
+        ],
+        Model::Chamber(WeissSimserv | WeissAscii2) => &["humidity_channel = 2"],
+        Model::Chamber(WeissShock) => &["two_zone = true"],
+        Model::Chamber(Cts | BinderMb1) => &["humidity_off = \"zero\""],
+        Model::Chamber(Temi) => &["decimals = 1", "humidity_off = \"zero\""],
+        Model::Chamber(TemiModbus) => &[
+            "protocol = \"modbus\"",
+            "decimals = 2",
+            "humidity_off = \"zero\"",
+        ],
+        Model::Chamber(Thermotron | Thermotron3800) => {
+            &["temperature_unit = \"C\"", "humidity = true"]
         }
+        Model::Supply(SupplyModel::KeysightE36312a) => &["floating_channels = [1, 2, 3]"],
+        Model::Supply(SupplyModel::SiglentSpd3303x) => &["model = \"SPD3303X\""],
+        Model::Supply(SupplyModel::AimTti) => {
+            &["model = \"PL303QMD\"", "floating_channels = [1, 2]"]
+        }
+        Model::Supply(SupplyModel::Korad) => &["floating_channels = [1]"],
         _ => &[],
     }
 }

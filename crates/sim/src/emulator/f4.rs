@@ -10,9 +10,8 @@ pub(super) struct F4 {
     spare_events: [bool; 5],
 }
 
+/// On the network it stands behind a Modbus TCP gateway.
 impl Registers for F4 {
-    const RTU_ON_NETWORK: bool = true;
-
     fn read(&mut self, cx: &mut Context<'_>, address: u16) -> Result<Value, Exception> {
         let air = if address == 100 { cx.air() } else { 0.0 };
         let tenths = |celsius| signed(cx.in_link_unit(celsius) * 10.0);

@@ -52,8 +52,8 @@ impl Commands for Spd3303x {
             }
             ("*IDN", true, None) => {
                 reply
-                    .text("Siglent Technologies,")
-                    .text(cx.spelling("SPD3303X", "SPD3303X-E"));
+                    .text(cx.spelling("Siglent Technologies", "SIGLENT"))
+                    .text(",SPD3303X");
                 reply
                     .text(",SIM")
                     .whole(cx.serial().into(), 11)

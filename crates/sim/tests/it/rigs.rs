@@ -96,6 +96,10 @@ async fn a_thermocouple_module_reads_tenths_and_flags_open_inputs() {
 async fn relay_board_frames() {
     let lab = lab_with(&miniature(), |options| options.shared_rails = true);
     let mut board = Port::network(&lab, "relays");
+    board.expect("01 0F 00 00 00 08 01 FF BE D5", "01 0F 00 00 00 08 54 0D");
+    assert_eq!(board.rtu("01 01 00 00 00 08"), "01 01 01 FF");
+    board.expect("01 05 00 FF 00 00 FD FA", "01 05 00 FF 00 00 FD FA");
+    assert_eq!(board.rtu("01 01 00 00 00 08"), "01 01 01 00");
     for echoed in [
         "01 05 00 FF FF 00 BC 0A",
         "01 05 00 00 00 00 CD CA",
