@@ -247,6 +247,7 @@ impl Engine {
         let (record, method) = (&self.log.record, &self.profile.method);
         if !record.holds.is_empty() {
             self.bench.want_all_off();
+            self.bench.poller.note_hold();
         }
         let climate = &mut self.bench.climate;
         if record.holds.iter().any(|(hold, _)| hold.wants_safe_state()) {

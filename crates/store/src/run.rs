@@ -126,7 +126,8 @@ impl RunId {
         &self.0
     }
 
-    pub(crate) fn draw(started: Timestamp) -> Self {
+    /// A new id for a run that starts at `started`.
+    pub fn draw(started: Timestamp) -> Self {
         // Crockford's alphabet, which leaves out the letters that pass for digits.
         const LETTERS: &[u8; 32] = b"0123456789abcdefghjkmnpqrstvwxyz";
         let random = RandomState::new().hash_one(started).to_le_bytes();

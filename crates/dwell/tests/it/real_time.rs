@@ -111,7 +111,11 @@ fn a_killed_run_resumes_without_a_glitch_once_its_lab_file_is_put_back() {
     let refusal = |arguments: &[&str]| folder.run(arguments).json(2)["error"].to_string();
     let run = folder.start(&start);
     run.wait_for("] dwell");
-    assert!(refusal(&resume).contains("in use"), "{}", refusal(&resume));
+    assert!(
+        refusal(&resume).contains("another Dwell process"),
+        "{}",
+        refusal(&resume)
+    );
     run.stop(Signal::KILL);
 
     assert!(refusal(&start).contains("is unfinished"));

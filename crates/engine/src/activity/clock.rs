@@ -19,7 +19,8 @@ impl Clock {
     /// A poll takes time, and its readings may come from any part of it. So a line of good polls
     /// is credited from the end of its first to the beginning of its last.
     pub(super) fn tick(&mut self, poll: &Poll, proven: bool, max_gap: Duration) -> Duration {
-        let line = self.line.take();
+        // A hold takes the bench off the condition, though it may be back by the next reading.
+        let line = self.line.take().filter(|_| !poll.after_hold);
         if !proven {
             return Duration::ZERO;
         }

@@ -22,6 +22,8 @@ pub(crate) struct Poll {
     pub(crate) previous: Moment,
     /// Whether the poll before it was another process's.
     pub(crate) after_restart: bool,
+    /// Whether the run was held at any time since the poll before it, however briefly.
+    pub(crate) after_hold: bool,
 }
 
 impl Poll {
@@ -52,6 +54,7 @@ pub(crate) struct Poller {
     begun: Moment,
     previous: Moment,
     restarted: bool,
+    held: bool,
     /// The next point of the regular grid, which extra polls do not move.
     regular: Moment,
     extra: Option<Moment>,
@@ -66,6 +69,7 @@ impl Poller {
             begun,
             previous: begun,
             restarted: last_poll.is_some(),
+            held: false,
             regular: now,
             extra: None,
         }
@@ -73,6 +77,10 @@ impl Poller {
 
     pub(crate) fn is_busy(&self) -> bool {
         self.busy
+    }
+
+    pub(crate) fn note_hold(&mut self) {
+        self.held = true;
     }
 
     pub(super) fn want_nothing(&mut self) {
@@ -124,6 +132,7 @@ impl Poller {
             ended: now,
             previous: self.previous,
             after_restart: std::mem::take(&mut self.restarted),
+            after_hold: std::mem::take(&mut self.held),
         }
     }
 }
