@@ -92,7 +92,11 @@ impl Desk {
                 return Ok(Some(Waited::Over));
             }
             (Order::Suspend { .. }, _) => return Ok(Some(Waited::Over)),
-            (Order::Resume, RunState::Blocked(_)) => return Ok(Some(Waited::Retry)),
+            (Order::Resume, RunState::Blocked(_)) => {
+                let text = "Another try was asked for.".into();
+                self.note(Fact::Noted { text }, by, record);
+                return Ok(Some(Waited::Retry));
+            }
             _ => return Err(Error::NotNow("the run is not running yet".into())),
         }
         Ok(None)

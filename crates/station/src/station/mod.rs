@@ -207,6 +207,11 @@ impl Station {
         .await;
     }
 
+    /// The time now. A simulated station has a clock of its own.
+    pub fn now(&self) -> jiff::Timestamp {
+        self.thread.within(|| self.core.wall.now())
+    }
+
     /// The data folder.
     pub fn store(&self) -> &Store {
         &self.core.store
