@@ -11,7 +11,6 @@ use crate::{Failure, terminal};
 pub(crate) struct Context {
     pub(crate) data: PathBuf,
     pub(crate) json: bool,
-    #[allow(dead_code)]
     pub(crate) settings: Settings,
 }
 

@@ -65,7 +65,7 @@ impl Follower {
         })?;
         cx.print(&summary, || terminal::verdicts(&summary));
         if !summary.ended {
-            terminal::say("The run is not finished. Carry on with `dwell resume`.");
+            terminal::say("The run is not finished. Carry on with `dwell resume --lab FILE`.");
         }
         // A run that has not reached the safe state is no success, whatever its tests say.
         let at_best = if summary.ended {

@@ -5,6 +5,7 @@ mod context;
 mod failure;
 mod files;
 mod follow;
+mod remote;
 mod terminal;
 
 use std::path::PathBuf;
@@ -61,7 +62,11 @@ fn main() -> ExitCode {
         json,
         verbose,
     } = Arguments::parse();
-    let level = if verbose { Level::DEBUG } else { Level::WARN };
+    let level = match (verbose, &command) {
+        (true, _) => Level::DEBUG,
+        (false, Command::Serve(_)) => Level::INFO,
+        (false, _) => Level::WARN,
+    };
     let log = tracing_subscriber::fmt()
         .with_max_level(level)
         .with_target(false);

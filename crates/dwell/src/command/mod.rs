@@ -1,13 +1,21 @@
 //! The subcommands, one to a file.
 
+mod answer;
 mod check;
 mod export;
+mod orders;
 mod profiles;
 mod report;
 mod resume;
 mod run;
 mod runs;
+mod serve;
 mod sim;
+mod status;
+mod submit;
+mod token;
+mod user;
+mod watch;
 
 use clap::Subcommand;
 
@@ -21,7 +29,7 @@ pub(crate) enum Command {
     Check(check::Args),
     /// Run a profile's tests, on instruments or in the simulator
     Run(run::Args),
-    /// Carry on an unfinished run
+    /// Carry on a run that the daemon holds, or with --lab one that was cut off
     Resume(resume::Args),
     /// List the runs in the data folder
     Runs(runs::Args),
@@ -31,6 +39,34 @@ pub(crate) enum Command {
     Export(export::Args),
     /// Serve a simulated lab on loopback ports or pseudo-terminals
     Sim(sim::Args),
+    /// Run the daemon, which queues runs and sees them through
+    Serve(serve::Args),
+    /// Give the daemon a run
+    Submit(submit::Args),
+    /// Show how the daemon's runs stand
+    Status(status::Args),
+    /// Follow one of the daemon's runs to its end
+    Watch(watch::Args),
+    /// Answer a run's open question
+    Answer(answer::Args),
+    /// Stop a run's clock and switch its samples off; the chamber holds
+    Pause(orders::Pause),
+    /// Give a run up, and bring its bench to the safe state
+    Abort(orders::Abort),
+    /// Add a note to a run's journal
+    Note(orders::Note),
+    /// Have the daemon leave the samples on when it next stops, for an upgrade
+    Handover(orders::Handover),
+    /// Manage the accounts in the data folder
+    #[command(subcommand)]
+    User(user::Args),
+    /// Manage the tokens in the data folder
+    #[command(subcommand)]
+    Token(token::Args),
+    /// Exchange a password for a token
+    Login(token::Login),
+    /// Revoke the token in DWELL_TOKEN
+    Logout(crate::remote::Remote),
 }
 
 impl Command {
@@ -44,6 +80,19 @@ impl Command {
             Self::Report(args) => args.execute(cx),
             Self::Export(args) => args.execute(cx),
             Self::Sim(args) => args.execute(cx),
+            Self::Serve(args) => args.execute(cx),
+            Self::Submit(args) => args.execute(cx),
+            Self::Status(args) => args.execute(cx),
+            Self::Watch(args) => args.execute(cx),
+            Self::Answer(args) => args.execute(cx),
+            Self::Pause(args) => args.execute(cx),
+            Self::Abort(args) => args.execute(cx),
+            Self::Note(args) => args.execute(cx),
+            Self::Handover(args) => args.execute(cx),
+            Self::User(args) => args.execute(cx),
+            Self::Token(args) => args.execute(cx),
+            Self::Login(args) => args.execute(cx),
+            Self::Logout(remote) => token::log_out(&remote, cx),
         }
     }
 }

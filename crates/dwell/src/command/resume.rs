@@ -3,34 +3,43 @@
 use std::path::PathBuf;
 
 use dwell_engine::Order;
+use dwell_server::ClientError;
 use dwell_station::{Error, RunState, Station};
 use dwell_store::{Reader, RunId, Store};
 
 use crate::context::user;
 use crate::follow::Follower;
+use crate::remote::{Remote, chosen, show};
 use crate::terminal::say;
 use crate::{Context, Exit, Failure, files};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// The lab file that the run was started with
-    #[arg(long, value_name = "FILE")]
-    lab: PathBuf,
+    /// One of the daemon's runs [default: its only unfinished run]
+    run: Option<String>,
+    #[command(flatten)]
+    remote: Remote,
+    /// With no daemon: the lab file that the run was started with
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["run", "server"])]
+    lab: Option<PathBuf>,
     /// Go on although the lab file or an instrument has changed; the report shows the reason
-    #[arg(long, value_name = "REASON")]
+    #[arg(long, value_name = "REASON", requires = "lab", conflicts_with_all = ["run", "server"])]
     accept_changes: Option<String>,
     /// Give the run up instead, and bring the bench to the safe state
-    #[arg(long, value_name = "REASON")]
+    #[arg(long, value_name = "REASON", requires = "lab", conflicts_with_all = ["run", "server"])]
     abort: Option<String>,
 }
 
 impl Args {
     pub(crate) fn execute(self, cx: &Context) -> Result<Exit, Failure> {
-        let lab = files::lab(&self.lab)?;
+        let Some(path) = &self.lab else {
+            return self.through_daemon(cx);
+        };
+        let lab = files::lab(path)?;
         // A mistyped folder is reported, not made.
         Reader::open(&cx.data)?;
         let station = Station::real(lab, Store::open(&cx.data)?);
-        let station = station.map_err(|error| files::about_lab(error, Some(&self.lab)))?;
+        let station = station.map_err(|error| files::about_lab(error, Some(path)))?;
         let abort = self.abort.map(|reason| Order::Abort { reason });
         abort.iter().try_for_each(Order::check)?;
         cx.block_on(async {
@@ -57,6 +66,16 @@ impl Args {
             }
             follower.see_through(&id, cx).await
         })
+    }
+
+    fn through_daemon(self, cx: &Context) -> Result<Exit, Failure> {
+        let client = self.remote.client(cx)?;
+        if let Err(error @ ClientError::Unreachable { .. }) = client.daemon() {
+            return Err(Failure::new(format!(
+                "{error}. To carry a run on without a daemon, give --lab FILE"
+            )));
+        }
+        show(&client.resume(&chosen(&client, self.run)?)?, cx)
     }
 }
 

@@ -5,8 +5,10 @@
 mod dialogue;
 mod keyboard;
 mod news;
+mod password;
 mod progress;
 mod signals;
+mod standing;
 mod table;
 mod verdicts;
 
@@ -17,8 +19,10 @@ use serde::Serialize;
 pub(crate) use dialogue::{Dialogue, Reply};
 pub(crate) use keyboard::Keyboard;
 pub(crate) use news::news;
+pub(crate) use password::{new_password, password};
 pub(crate) use progress::Progress;
 pub(crate) use signals::{Signal, Signals};
+pub(crate) use standing::{dialogue, local_time, progress_line, standing, state};
 pub(crate) use table::table;
 pub(crate) use verdicts::verdicts;
 

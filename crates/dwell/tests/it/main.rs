@@ -1,5 +1,6 @@
 //! The `dwell` program, run as its users run it.
 
+mod daemon;
 mod program;
 mod real_time;
 mod rehearsal;

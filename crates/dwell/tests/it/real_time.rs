@@ -16,14 +16,14 @@ const RUN: [&str; 7] = [
 ];
 
 /// Stops the simulator, which must have seen no rule broken, and gives its record.
-fn record(sim: Running) -> Value {
+pub(crate) fn record(sim: Running) -> Value {
     let record = sim.stop(Signal::TERM).json(0);
     assert_eq!(record["violations"], json!([]));
     record
 }
 
 /// Slot 1's switchings, such as `+VDD`.
-fn switchings(record: &Value) -> Vec<String> {
+pub(crate) fn switchings(record: &Value) -> Vec<String> {
     let all = record["switchings"].as_array().unwrap().iter();
     let spell = |it: &Value| {
         let sign = if it["on"] == true { '+' } else { '-' };
@@ -32,7 +32,7 @@ fn switchings(record: &Value) -> Vec<String> {
     all.filter(|it| it["slot"] == "1").map(spell).collect()
 }
 
-fn assert_in_order(record: &Value) {
+pub(crate) fn assert_in_order(record: &Value) {
     let switched = switchings(record);
     assert!(!switched.is_empty());
     for cycle in switched.chunks(4) {

@@ -1,0 +1,21 @@
+//! The handlers of `/api/v1`.
+
+pub(crate) mod daemon;
+pub(crate) mod downloads;
+pub(crate) mod events;
+pub(crate) mod orders;
+pub(crate) mod profiles;
+pub(crate) mod runs;
+pub(crate) mod submit;
+
+use serde::Deserialize;
+use utoipa::IntoParams;
+
+/// The path of a run.
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Path)]
+pub(crate) struct RunPath {
+    /// A run's id, the beginning of one, or `latest`.
+    #[param(example = "latest")]
+    run: String,
+}
