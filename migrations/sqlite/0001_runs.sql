@@ -48,6 +48,14 @@ CREATE TABLE frames (
     UNIQUE (run, end_row)
 ) STRICT;
 
+-- Images and other files, which journal entries name by their hashes.
+CREATE TABLE attachments (
+    run    INTEGER NOT NULL REFERENCES runs,
+    sha256 TEXT NOT NULL, -- of data, in lower-case hexadecimal
+    data   BLOB NOT NULL,
+    UNIQUE (run, sha256)
+) STRICT;
+
 -- The two tables below follow from the ones above, and change in the same transaction.
 
 CREATE TABLE status (
@@ -92,3 +100,7 @@ CREATE TRIGGER blocks_never_change BEFORE UPDATE ON blocks
 BEGIN SELECT RAISE(ABORT, 'readings are append-only'); END;
 CREATE TRIGGER blocks_stay BEFORE DELETE ON blocks
 BEGIN SELECT RAISE(ABORT, 'readings are append-only'); END;
+CREATE TRIGGER attachments_never_change BEFORE UPDATE ON attachments
+BEGIN SELECT RAISE(ABORT, 'attachments are append-only'); END;
+CREATE TRIGGER attachments_stay BEFORE DELETE ON attachments
+BEGIN SELECT RAISE(ABORT, 'attachments are append-only'); END;

@@ -7,7 +7,7 @@ use dwell_profile::{Amps, Celsius, Grade, Humidity, KelvinPerMinute, Kind, Patte
 use serde::{Deserialize, Serialize};
 
 use crate::time::{millis, millis_each};
-use crate::{Channel, Finding, Moment, Prompt, Remedy, Seen, Shot, Verdict};
+use crate::{Channel, Finding, Inspection, Moment, Prompt, Remedy, Seen, Shot, Verdict};
 
 /// One line of a run's journal.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -102,7 +102,7 @@ pub enum Fact {
 
     /// A sample's currents were checked.
     Checked { sample: usize, check: Check },
-    /// A person looked at a sample.
+    /// A person, a camera or a photometer looked at a sample.
     Inspected {
         sample: usize,
         inspection: Inspection,
@@ -393,15 +393,4 @@ pub struct Measured {
     pub volts: Vec<Volts>,
     /// The currents.
     pub amps: Vec<Amps>,
-}
-
-/// What a person saw.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Inspection {
-    /// Baseline or final.
-    pub stage: Stage,
-    /// The defects that fail a sample.
-    pub defects: Vec<String>,
-    /// Cosmetic flaws.
-    pub cosmetics: Vec<String>,
 }

@@ -10,6 +10,7 @@ mod command;
 mod engine;
 mod event;
 mod frame;
+mod inspection;
 mod interlock;
 mod journal;
 mod ledger;
@@ -28,9 +29,10 @@ pub use command::{ChamberSetting, Command, SlotAction};
 pub use engine::Engine;
 pub use event::{Event, Outputs, SlotOutcome, Trouble};
 pub use frame::{ChamberReading, Frame, RailReading, SlotReading};
+pub use inspection::{Attachment, Inspection, Inspector};
 pub use journal::{
-    Achieved, Check, Entry, Fact, Hold, Inspection, InterruptionKind, Measured, MeasuredDelay,
-    Phase, Placed, PlannedTest, Progress, RunPlan, Stage, Stats, Transfer,
+    Achieved, Check, Entry, Fact, Hold, InterruptionKind, Measured, MeasuredDelay, Phase, Placed,
+    PlannedTest, Progress, RunPlan, Stage, Stats, Transfer,
 };
 pub use ledger::Output;
 pub use order::{Order, Refusal};

@@ -2,10 +2,11 @@
 
 use std::fmt;
 
+use dwell_inspection::{Light, Mark};
 use dwell_profile::{DischargeMode, Volts};
 use serde::{Deserialize, Serialize};
 
-use crate::{Moment, Stage};
+use crate::{Attachment, Moment, Stage};
 
 /// A question that is waiting for its answer.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -58,6 +59,12 @@ pub enum Question {
         stage: Stage,
         /// The defects that fail it.
         defects: Vec<String>,
+        /// Why the slot's instruments could not judge it.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        doubts: Vec<String>,
+        /// Whether the answer must give its luminance.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        needs_light: bool,
     },
     /// Do something by hand. Answered by `Done`.
     Do {
@@ -169,9 +176,18 @@ pub enum Answer {
         /// The listed defects, or others as grave, that it has.
         #[serde(default)]
         defects: Vec<String>,
-        /// Cosmetic flaws beyond the datasheet's limits, such as dots.
+        /// Cosmetic flaws that the person finds beyond the datasheet's limits.
         #[serde(default)]
         cosmetics: Vec<String>,
+        /// Defects with their places and sizes, which the profile's tables judge.
+        #[serde(default)]
+        marks: Vec<Mark>,
+        /// Its luminance and colour, read by hand.
+        #[serde(default)]
+        light: Option<Light>,
+        /// Files that are already stored with the run.
+        #[serde(default)]
+        attachments: Vec<Attachment>,
     },
     /// It has been done.
     Done,
@@ -185,6 +201,19 @@ pub enum Answer {
         /// Yes or no.
         working: bool,
     },
+}
+
+impl Answer {
+    /// An inspection that is told in words alone.
+    pub fn inspected(defects: Vec<String>, cosmetics: Vec<String>) -> Self {
+        Self::Inspected {
+            defects,
+            cosmetics,
+            marks: Vec::new(),
+            light: None,
+            attachments: Vec::new(),
+        }
+    }
 }
 
 impl fmt::Display for Question {

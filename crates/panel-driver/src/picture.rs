@@ -1,6 +1,6 @@
 //! The pixels of each pattern.
 
-use dwell_profile::Pattern;
+use dwell_profile::{Markers, Pattern};
 
 /// Red, green and blue, eight bits each.
 pub type Rgb = [u8; 3];
@@ -53,6 +53,9 @@ impl Picture {
             Pattern::Checkerboard => white_if_even(u64::from(x ^ y)),
             Pattern::Mosaic => white_if_even(block(x, self.width) + block(y, self.height)),
             Pattern::Stripe => white_if_even(y.into()),
+            Pattern::Markers => {
+                [255 * u8::from(Markers::new((self.width, self.height)).is_lit(x, y)); 3]
+            }
         }
     }
 }

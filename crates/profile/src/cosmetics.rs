@@ -16,10 +16,26 @@ pub struct Cosmetics {
     pub source: Option<String>,
 }
 
-/// The most faulty sub-pixels allowed; `None` where the datasheet sets no limit.
+/// The limits on faulty sub-pixels; `None` where the datasheet sets none.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Dots {
+    /// How many the whole picture may have.
+    pub counts: DotCounts,
+    /// A stricter zone in its middle.
+    pub centre: Option<Centre>,
+    /// Between any two dots that do not touch.
+    pub spacing: Option<Spacing>,
+    /// Between two dark ones.
+    pub dark_spacing: Option<Spacing>,
+    /// The table in [`Cosmetics::flaws`] that also judges dots, by their size.
+    pub judged_as: Option<usize>,
+}
+
+/// The most faulty sub-pixels allowed in a zone; `None` where the datasheet sets no limit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DotCounts {
     /// Dots that are lit on black.
     pub bright: Option<u32>,
     /// Dots that stay dark.
@@ -30,8 +46,26 @@ pub struct Dots {
     pub adjacent_bright: Option<u32>,
     /// Pairs of dark dots that touch.
     pub adjacent_dark: Option<u32>,
-    /// The least distance between dots.
-    pub spacing: Option<Millimetres>,
+}
+
+/// The central zone of the picture.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Centre {
+    /// Its share of the picture's width, and of its height.
+    pub share: f64,
+    /// How many dots it may have.
+    pub counts: DotCounts,
+}
+
+/// The least distance between two defects.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Spacing {
+    /// The distance.
+    pub distance: Millimetres,
+    /// Whether exactly this distance is too close, as where a datasheet says "more than".
+    pub exclusive: bool,
 }
 
 /// One table of flaws by size. A flaw larger than its last class is rejected.
@@ -44,10 +78,14 @@ pub struct Flaw {
     pub shape: FlawShape,
     /// Flaws up to this size are not counted.
     pub ignore: Millimetres,
+    /// A line longer than this is rejected, however thin.
+    pub longest: Option<Millimetres>,
     /// The counted sizes, rising.
     pub classes: Vec<FlawClass>,
-    /// The least distance between counted flaws.
-    pub spacing: Option<Millimetres>,
+    /// The table in [`Cosmetics::flaws`] that takes lines wider than the last class, as spots.
+    pub wider_as: Option<usize>,
+    /// Between any two counted flaws.
+    pub spacing: Option<Spacing>,
 }
 
 /// What a flaw's size means.
@@ -67,8 +105,12 @@ pub struct FlawClass {
     pub size: Millimetres,
     /// The greatest length of a line.
     pub length: Option<Millimetres>,
+    /// Lines up to this length are not counted.
+    pub ignore_length: Option<Millimetres>,
     /// How many are allowed.
     pub count: u32,
+    /// Between two flaws of this class.
+    pub spacing: Option<Spacing>,
 }
 
 /// Acceptance quality limits, in percent nonconforming.

@@ -3,7 +3,9 @@
 mod builtin;
 mod condition;
 mod cosmetics;
+mod markers;
 mod model;
+mod optics;
 mod parse;
 mod pattern;
 mod quantity;
@@ -13,15 +15,17 @@ mod units;
 mod video;
 mod warnings;
 
-pub use cosmetics::{Aql, Cosmetics, Dots, Flaw, FlawClass, FlawShape};
+pub use cosmetics::{Aql, Centre, Cosmetics, DotCounts, Dots, Flaw, FlawClass, FlawShape, Spacing};
+pub use markers::Markers;
 pub use model::{
     Assumption, CheckKind, Conflict, Criteria, CurrentSpec, Delay, Drive, HumidityRating, Method,
     Module, PatternCurrent, Power, PowerStep, Profile, Rail, Span, Window,
 };
+pub use optics::Optics;
 pub use pattern::Pattern;
 pub use quantity::{
-    Amps, Celsius, Farads, Hertz, Humidity, Kelvin, KelvinPerMinute, Millimetres, Ohms, Volts,
-    spell_duration,
+    Amps, Celsius, Farads, Hertz, Humidity, Kelvin, KelvinPerMinute, Luminance, Millimetres, Ohms,
+    Volts, spell_duration,
 };
 pub use reader::{Field, MAX_FILE_BYTES, Problem, Problems, Table, decode, read_toml, suggest};
 pub use test::{

@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use crate::{
-    Amps, Celsius, Cosmetics, Humidity, Kelvin, KelvinPerMinute, Pattern, Test, Video, Volts,
+    Amps, Celsius, Cosmetics, Humidity, Kelvin, KelvinPerMinute, Millimetres, Optics, Pattern,
+    Test, Video, Volts,
 };
 
 /// One module and its datasheet's tests.
@@ -24,6 +25,8 @@ pub struct Profile {
     pub criteria: Criteria,
     /// The limits on dots, spots and lines.
     pub cosmetics: Cosmetics,
+    /// The limits on light and colour.
+    pub optics: Optics,
     /// How conditions are reached, held and logged.
     pub method: Method,
     /// The rows of the datasheet's table, in its order.
@@ -46,6 +49,8 @@ pub struct Module {
     pub vendor: Option<String>,
     /// Pixels across and down.
     pub resolution: (u32, u32),
+    /// The picture's width and height, where stated.
+    pub active_area: Option<(Millimetres, Millimetres)>,
     /// The rated range while powered.
     pub operating: Option<Span<Celsius>>,
     /// The rated range while unpowered.

@@ -28,6 +28,8 @@ pub enum Pattern {
     Mosaic,
     /// Black and white rows in turn, each one line high.
     Stripe,
+    /// The [`Markers`](crate::Markers) by which a camera finds the panel.
+    Markers,
 }
 
 impl Pattern {
@@ -43,6 +45,7 @@ impl Pattern {
         Self::Checkerboard,
         Self::Mosaic,
         Self::Stripe,
+        Self::Markers,
     ];
 
     /// The name used in profiles and exports.
@@ -58,6 +61,7 @@ impl Pattern {
             Self::Checkerboard => "checkerboard",
             Self::Mosaic => "mosaic",
             Self::Stripe => "stripe",
+            Self::Markers => "markers",
         }
     }
 }

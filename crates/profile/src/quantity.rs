@@ -107,6 +107,10 @@ quantity!(
     /// A length.
     Millimetres
 );
+quantity!(
+    /// A luminance in cd/m².
+    Luminance
+);
 linear!(Kelvin, Humidity, Volts, Amps);
 
 impl Sub for Celsius {
@@ -189,6 +193,7 @@ display! {
     Farads => write_prefixed(&[(1e-9, "nF"), (1e-12, "pF")]);
     Hertz => write_prefixed(&[(1e6, "MHz"), (1e3, "kHz"), (1.0, "Hz")]);
     Millimetres => write_number(3, "mm");
+    Luminance => write_prefixed(&[(1.0, "cd/m²")]);
 }
 
 /// A duration as a lab writes it: `250 ms`, `8 s`, `5 min 20 s`, `120 h 30 min`.

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use crate::reader::quoted;
 use crate::{
-    Amps, Celsius, Farads, Hertz, Humidity, Kelvin, KelvinPerMinute, Millimetres, Ohms, Problem,
-    Volts, spell_duration,
+    Amps, Celsius, Farads, Hertz, Humidity, Kelvin, KelvinPerMinute, Luminance, Millimetres, Ohms,
+    Problem, Volts, spell_duration,
 };
 
 /// A value that is written as a number and a unit.
@@ -101,6 +101,10 @@ units! {
         "cm" => n.times_ten_to(1),
         "m" => n.times_ten_to(3),
         "in" | "inch" | "inches" => n.times_ten_to(0) * 25.4,
+    }
+    Luminance, "a luminance", "300 cd/m2", ' ', |n| {
+        "cd/m2" | "cd/m²" | "cd/m^2" | "cd/㎡" | "nit" | "nits" => n.times_ten_to(0),
+        "fl" => n.times_ten_to(0) * 3.426_259,
     }
 }
 

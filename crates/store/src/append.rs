@@ -45,7 +45,7 @@ impl Writer {
         let (repeated, entries) = split(&batch.entries, batch.after.entries, stored.entries)?;
         let (_, rows) = split(&batch.rows, batch.after.rows, stored.rows)?;
         check_repeat(&mut self.db, run, batch.after.entries, repeated).await?;
-        if entries.is_empty() && rows.is_empty() {
+        if entries.is_empty() && rows.is_empty() && batch.files.is_empty() {
             return Ok(stored);
         }
 
@@ -65,10 +65,15 @@ impl Writer {
         }
 
         let mut change = self.db.begin_with("BEGIN IMMEDIATE").await?;
+        for file in &batch.files {
+            file.insert(&mut change, run).await?;
+        }
         insert_entries(&mut change, run, stored.entries, entries).await?;
         let last = standing.has_ended();
         pieces::append(&mut change, &mut self.packer, run, stored.rows, rows, last).await?;
-        count(&mut change, run, entries, rows).await?;
+        if !(entries.is_empty() && rows.is_empty()) {
+            count(&mut change, run, entries, rows).await?;
+        }
         if !entries.is_empty() {
             standing.save(&mut change, run).await?;
         }

@@ -3,6 +3,8 @@
 use dwell_engine::{Entry, Row};
 use jiff::Timestamp;
 
+use crate::File;
+
 /// Journal entries and rows of readings that are stored together or not at all.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Batch {
@@ -13,6 +15,8 @@ pub struct Batch {
     pub entries: Vec<Stamped<Entry>>,
     /// The next rows, each with one value for every channel of the run's plan.
     pub rows: Vec<Stamped<Row>>,
+    /// The attachments that the entries name.
+    pub files: Vec<File>,
 }
 
 /// A length of a run's record.
@@ -52,7 +56,7 @@ impl Batch {
 
     /// Whether it holds nothing.
     pub fn is_empty(&self) -> bool {
-        self.entries.is_empty() && self.rows.is_empty()
+        self.entries.is_empty() && self.rows.is_empty() && self.files.is_empty()
     }
 
     /// Takes what has gathered, and leaves the empty batch that follows it.

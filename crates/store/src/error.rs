@@ -39,6 +39,10 @@ pub enum Error {
     NoSuchRun(String),
     #[error("\"{name}\" could be {}. Give more of the id", among.join(" or "))]
     Ambiguous { name: String, among: Vec<String> },
+    #[error("the run has no attachment {0}. Upload the file first")]
+    NoSuchAttachment(String),
+    #[error("a file of {0} bytes cannot be attached. Give one of 1 byte to 32 MiB")]
+    FileSize(usize),
     #[error("the disk of the data folder is full. Make room on it")]
     Full,
     #[error("the stored record is damaged: {0}")]

@@ -5,6 +5,7 @@
 //! touch a runtime's clock.
 
 mod append;
+mod attachment;
 mod batch;
 mod codec;
 mod database;
@@ -17,6 +18,7 @@ mod store;
 mod stream;
 mod worker;
 
+pub use attachment::File;
 pub use batch::{Batch, Position, Stamped};
 pub use error::Error;
 pub use reader::Reader;

@@ -9,8 +9,9 @@ use sqlx::{AssertSqlSafe, Connection, SqliteConnection, query, query_scalar, raw
 
 use crate::append::Writer;
 use crate::database::{self, json_text, utc_text};
+use crate::reader::run_key;
 use crate::worker::Worker;
-use crate::{Batch, Error, Header, Position, Reader, Reply, RunId, Submitted};
+use crate::{Batch, Error, File, Header, Position, Reader, Reply, RunId, Submitted};
 
 /// The one writer of a data folder. Clones share its thread, which works in the order of the calls.
 ///
@@ -54,6 +55,15 @@ impl Store {
         let (run, batch) = (run.clone(), batch.into());
         self.writer
             .call(async move |writer| writer.append(&run, &batch).await)
+    }
+
+    /// Stores a file with a run, for a later journal entry to name. A repeat changes nothing.
+    pub fn attach(&self, run: &RunId, file: File) -> Reply<()> {
+        let id = run.clone();
+        self.writer.call(async move |writer| {
+            let run = run_key(&mut writer.db, &id).await?;
+            file.insert(&mut writer.db, run).await
+        })
     }
 
     /// Lets the database grow to `bytes` at most while this store is open; beyond that, writes

@@ -156,7 +156,7 @@ fn inspected(line: &str, listed: &[String]) -> Option<Answer> {
                 .filter(|defects| !defects.is_empty())?;
         }
     }
-    Some(Answer::Inspected { defects, cosmetics })
+    Some(Answer::inspected(defects, cosmetics))
 }
 
 #[cfg(test)]
@@ -211,16 +211,15 @@ mod tests {
             serial: "A".into(),
             stage: Stage::Final,
             defects,
+            doubts: Vec::new(),
+            needs_light: false,
         });
         for slip in ["", "okk", "0", "3", "1 x"] {
             assert!(matches!(look.reply(slip), Reply::More(_)), "{slip}");
         }
         let seen = |defects: &[&str], cosmetics: &[&str]| {
             let owned = |texts: &[&str]| texts.iter().map(|text| text.to_string()).collect();
-            Reply::Answer(Answer::Inspected {
-                defects: owned(defects),
-                cosmetics: owned(cosmetics),
-            })
+            Reply::Answer(Answer::inspected(owned(defects), owned(cosmetics)))
         };
         assert_eq!(look.reply(" OK "), seen(&[], &[]));
         assert_eq!(look.reply("2, 1"), seen(&["Crack", "Bubble"], &[]));

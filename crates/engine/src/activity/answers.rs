@@ -1,13 +1,15 @@
 //! Checks a person's answer, and journals it together with its effect.
 
 use super::Cx;
+use super::appraisal::appraise;
 use crate::order::checked_text;
 use crate::serials::{check_serial, check_serials, check_waiver, same};
 use crate::{
-    Answer, Fact, Finding, Inspection, Phase, Placed, Question, Refusal, Seen, Severity, Stage,
+    Answer, Attachment, Fact, Inspection, Inspector, Phase, Placed, Question, Refusal, Seen,
 };
 
 const MOST_DEFECTS: usize = 100;
+const MOST_ATTACHMENTS: usize = 20;
 
 pub(crate) fn take(id: u32, answer: Answer, by: Option<&str>, cx: &mut Cx) -> Result<(), Refusal> {
     let Some(prompt) = cx
@@ -71,17 +73,41 @@ pub(crate) fn take(id: u32, answer: Answer, by: Option<&str>, cx: &mut Cx) -> Re
             waiver: None,
         },
         (Question::Replace { sample, .. }, Answer::Unattended) => Fact::LeftIn { sample },
-        (Question::Inspect { sample, stage, .. }, Answer::Inspected { defects, cosmetics }) => {
-            let inspection = Inspection {
-                stage,
+        (
+            Question::Inspect {
+                needs_light: true, ..
+            },
+            Answer::Inspected {
+                light: None,
+                defects,
+                ..
+            },
+        ) if defects.is_empty() => {
+            return Err(Refusal::Wrong(
+                "the profile requires its luminance; measure white at the centre, and give that"
+                    .into(),
+            ));
+        }
+        (
+            Question::Inspect { sample, stage, .. },
+            Answer::Inspected {
+                defects,
+                cosmetics,
+                marks,
+                light,
+                attachments,
+            },
+        ) => {
+            check_attachments(&attachments)?;
+            let seen = Inspection {
                 defects: texts(defects)?,
                 cosmetics: texts(cosmetics)?,
+                marks,
+                light,
+                attachments,
+                ..Inspection::new(stage, Inspector::Person)
             };
-            Fact::Inspected {
-                sample,
-                findings: findings(&inspection, cx),
-                inspection,
-            }
+            appraise(sample, seen, cx)?
         }
         (Question::Do { action }, Answer::Done) => Fact::StepDone { action },
         (
@@ -143,22 +169,12 @@ fn texts(typed: Vec<String>) -> Result<Vec<String>, Refusal> {
         .collect()
 }
 
-fn findings(seen: &Inspection, cx: &Cx) -> Vec<Finding> {
-    let waived = cx.profile.criteria.cosmetics_waived && seen.stage != Stage::Baseline;
-    let defects = seen
-        .defects
-        .iter()
-        .map(|text| cx.defect(&format!("Seen at inspection: {text}")));
-    let cosmetics = seen.cosmetics.iter().map(|text| {
-        if waived {
-            let text = format!("Cosmetic, which the datasheet waives after stress: {text}.");
-            Finding {
-                severity: Severity::Remark,
-                text,
-            }
-        } else {
-            cx.defect(&format!("Cosmetic flaw beyond the limits: {text}"))
-        }
-    });
-    defects.chain(cosmetics).collect()
+fn check_attachments(attachments: &[Attachment]) -> Result<(), Refusal> {
+    if attachments.len() > MOST_ATTACHMENTS {
+        return Err(Refusal::Wrong(format!(
+            "attach at most {MOST_ATTACHMENTS} files"
+        )));
+    }
+    let named = |file: &Attachment| checked_text(&file.name, "an attachment's name").map(drop);
+    attachments.iter().try_for_each(named)
 }

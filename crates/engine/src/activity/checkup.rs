@@ -87,6 +87,8 @@ impl Checkup {
                 serial: cx.sample(live).serial.clone(),
                 stage: self.stage,
                 defects: cx.profile.criteria.defects.clone(),
+                doubts: Vec::new(),
+                needs_light: cx.lacks_light(cx.sample(live), self.stage),
             });
         }
     }

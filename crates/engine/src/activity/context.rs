@@ -98,6 +98,12 @@ impl<'a> Cx<'a> {
     pub(super) fn is_checked(&self, sample: &SampleRecord, stage: Stage) -> bool {
         sample.check(stage).is_some()
             && (!self.needs_inspection() || sample.inspection(stage).is_some())
+            && !self.lacks_light(sample, stage)
+    }
+
+    /// Whether the profile requires a luminance that has not been read at `stage`.
+    pub(super) fn lacks_light(&self, sample: &SampleRecord, stage: Stage) -> bool {
+        self.profile.optics.required && sample.light(stage).is_none()
     }
 
     /// A defect of the sample's own. Before the stress it only makes the sample unfit for the test.

@@ -4,6 +4,7 @@
 //! taken over after any entry of its journal.
 
 pub(crate) mod answers;
+mod appraisal;
 mod checkup;
 mod clock;
 pub(crate) mod conclusion;

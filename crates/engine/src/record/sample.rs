@@ -2,10 +2,12 @@
 
 use std::time::Duration;
 
+use dwell_inspection::Light;
 use dwell_profile::Grade;
 
 use crate::{
-    Check, Entry, Fact, Finding, Inspection, Moment, Remedy, Seen, Severity, Shot, Stage, Verdict,
+    Check, Entry, Fact, Finding, Inspection, Inspector, Moment, Remedy, Seen, Severity, Shot,
+    Stage, Verdict,
 };
 
 /// One sample in one test.
@@ -20,7 +22,7 @@ pub struct SampleRecord {
     pub credited: Duration,
     /// Its current checks, and when each ended.
     pub checks: Vec<(Moment, Check)>,
-    /// What people saw, when, and who they were.
+    /// What people and instruments saw, when, and who the people were.
     pub inspections: Vec<(Moment, Inspection, Option<String>)>,
     /// Everything found, and when.
     pub findings: Vec<(Moment, Finding)>,
@@ -97,8 +99,20 @@ impl SampleRecord {
 
     /// What a person saw at `stage`.
     pub fn inspection(&self, stage: Stage) -> Option<&Inspection> {
+        self.inspection_by(Inspector::Person, stage)
+    }
+
+    /// What `inspector` made of it at `stage`.
+    pub fn inspection_by(&self, inspector: Inspector, stage: Stage) -> Option<&Inspection> {
         let mut inspections = self.inspections.iter().map(|(_, seen, _)| seen);
-        inspections.find(|inspection| inspection.stage == stage)
+        inspections.find(|seen| seen.stage == stage && seen.inspector == inspector)
+    }
+
+    /// Its first reading of light at `stage`, by a photometer or by hand.
+    pub fn light(&self, stage: Stage) -> Option<&Light> {
+        let inspections = self.inspections.iter().map(|(_, seen, _)| seen);
+        let mut at_stage = inspections.filter(|seen| seen.stage == stage);
+        at_stage.find_map(|seen| seen.light.as_ref())
     }
 
     pub(super) fn absorb(&mut self, entry: &Entry) {

@@ -147,7 +147,8 @@ fn patterns(keys: &mut Keys, rails: &[Rail]) -> Vec<Pattern> {
     let listed = listed.unwrap_or_else(|| {
         keys.defaults
             .push(format!("all {} patterns in turn", names.len()));
-        Pattern::ALL.to_vec()
+        let usual = Pattern::ALL.iter().copied();
+        usual.filter(|shown| *shown != Pattern::Markers).collect()
     });
     let limited = rails.iter().flat_map(|rail| &rail.current.patterns);
     let mut patterns = Vec::new();

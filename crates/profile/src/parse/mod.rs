@@ -8,13 +8,14 @@ mod guided;
 mod method;
 mod module;
 mod notes;
+mod optics;
 mod power;
 mod rail;
 mod test;
 mod values;
 mod video;
 
-use crate::{Problems, Profile, Table, read_toml};
+use crate::{CheckKind, Problems, Profile, Table, read_toml};
 use notes::Notes;
 
 impl Profile {
@@ -34,7 +35,9 @@ fn profile(top: &Table, text: &str) -> Option<Profile> {
     let resolution = module.as_ref().map(|module| module.resolution);
     let video = video::read(top, resolution, notes);
     let (criteria, recovery) = criteria::read(top, notes);
-    let cosmetics = cosmetics::read(top, notes);
+    let measured = module.as_ref().is_none_or(|m| m.active_area.is_some());
+    let cosmetics = cosmetics::read(top, measured, notes);
+    let optics = optics::read(top, criteria.checks.contains(&CheckKind::Visual), notes);
     let method = method::read(top, rails.as_deref().unwrap_or_default(), notes);
     let shared = test::Shared {
         method: &method,
@@ -55,6 +58,7 @@ fn profile(top: &Table, text: &str) -> Option<Profile> {
         video,
         criteria,
         cosmetics,
+        optics,
         method,
         tests: tests?,
         assumptions: notes.assumptions,

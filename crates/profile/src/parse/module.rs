@@ -2,7 +2,7 @@
 
 use super::Notes;
 use super::values::{duration, humidity, temperature};
-use crate::{Field, Humidity, HumidityRating, Module, Table};
+use crate::{Field, Humidity, HumidityRating, Millimetres, Module, Table};
 
 pub(super) fn read(top: &Table, notes: &mut Notes) -> Option<Module> {
     let remedy = "Add a [module] section with `part` and `resolution`";
@@ -17,6 +17,9 @@ pub(super) fn read(top: &Table, notes: &mut Notes) -> Option<Module> {
     Some(Module {
         vendor: text("vendor"),
         description: text("description"),
+        active_area: table
+            .get("active_area")
+            .and_then(|field| area(&field, pixels)),
         operating: range("operating"),
         storage: range("storage"),
         humidity: table.get("humidity").and_then(|field| rating(&field)),
@@ -35,6 +38,23 @@ fn resolution(field: &Field) -> Option<(u32, u32)> {
             "Write pixels across and down, as [1024, 600]",
         ),
     }
+}
+
+fn area(field: &Field, pixels: Option<(u32, u32)>) -> Option<(Millimetres, Millimetres)> {
+    let side = |field: &Field| field.quantity(Millimetres(1.0)..=Millimetres(5000.0));
+    let remedy = "Write the width and then the height, as [\"154.2 mm\", \"85.9 mm\"]";
+    let (width, height) = match field.list().as_slice() {
+        [width, height] => side(width).zip(side(height))?,
+        _ => return field.refused("is not two lengths", remedy),
+    };
+    // Datasheets often give the height first.
+    if let Some((across, down)) = pixels
+        && across != down
+        && (across > down) != (width > height)
+    {
+        field.refuse("is not the same way round as `resolution`", remedy);
+    }
+    Some((width, height))
 }
 
 fn rating(field: &Field) -> Option<HumidityRating> {

@@ -36,7 +36,7 @@ fn the_defaults_suit_a_real_chamber_and_are_all_declared() {
         method.pattern_settle,
     ];
     assert_eq!(times.map(|time| time.as_secs()), [20, 50, 60, 60, 1]);
-    assert_eq!(method.patterns, Pattern::ALL);
+    assert_eq!(method.patterns, Pattern::ALL[..10]);
     assert_eq!(profile.tests[0].recovery.min, Duration::from_secs(7200));
     assert_eq!(profile.tests[0].samples, Span { min: 1, max: 10 });
     let (set, limit) = (Volts(3.3), Amps(0.15));

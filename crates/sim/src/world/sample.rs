@@ -284,7 +284,7 @@ pub(crate) fn nominal_draws(rail: &Rail) -> Vec<f64> {
 /// How hard a picture works the drivers, against the typical one.
 fn activity(pattern: Pattern) -> f64 {
     match pattern {
-        Pattern::Black => 0.94,
+        Pattern::Black | Pattern::Markers => 0.94,
         Pattern::Red | Pattern::Green | Pattern::Blue => 0.98,
         Pattern::White | Pattern::Grey | Pattern::GreyRamp => 1.0,
         Pattern::Mosaic => 1.02,

@@ -174,10 +174,7 @@ impl Operator {
                     Appearance::LineDefect => Some("a dead line"),
                     _ => Some("an abnormal picture"),
                 };
-                Answer::Inspected {
-                    defects: defect.into_iter().map(Into::into).collect(),
-                    cosmetics: Vec::new(),
-                }
+                Answer::inspected(defect.into_iter().map(Into::into).collect(), Vec::new())
             }
             Question::Do { .. } => Answer::Done,
             Question::Discharge { sample, .. } => Answer::Fired {

@@ -1,0 +1,55 @@
+//! What an inspection does to a sample's verdict, whoever made it.
+
+use dwell_inspection::{Class, judge};
+
+use super::Cx;
+use crate::{Fact, Finding, Inspection, Inspector, Refusal, Severity, Stage};
+
+/// The journal's entry for `seen`, with the findings that the profile's limits make of it.
+pub(super) fn appraise(sample: usize, seen: Inspection, cx: &Cx) -> Result<Fact, Refusal> {
+    let wrong = |error: dwell_inspection::Error| Refusal::Wrong(error.to_string());
+    let ruling = judge(cx.profile, &seen.marks).map_err(wrong)?;
+    let waived = cx.profile.criteria.cosmetics_waived && seen.stage != Stage::Baseline;
+    let (grave, by) = match seen.inspector {
+        Inspector::Person => ("Seen at inspection", ""),
+        _ => ("Seen by the camera", ", seen by the camera"),
+    };
+    let remark = |text| Finding {
+        severity: Severity::Remark,
+        text,
+    };
+    let defect = |text: &str| cx.defect(&format!("{grave}: {text}"));
+    let cosmetic = |text: &str| match waived {
+        true => remark(format!(
+            "Cosmetic, which the datasheet waives after stress{by}: {text}."
+        )),
+        false => cx.defect(&format!("Cosmetic flaw beyond the limits{by}: {text}")),
+    };
+    let mut findings: Vec<_> = seen.defects.iter().map(|text| defect(text)).collect();
+    findings.extend(ruling.breaches.iter().map(|breach| match breach.class {
+        Class::Major => defect(&breach.to_string()),
+        Class::Minor => cosmetic(&breach.to_string()),
+    }));
+    findings.extend(seen.cosmetics.iter().map(|text| cosmetic(text)));
+
+    if let Some(light) = seen.light {
+        light.check().map_err(wrong)?;
+        let state = cx.state().samples.get(sample);
+        let before = state.filter(|_| seen.stage != Stage::Baseline);
+        let before = before.and_then(|state| state.light(Stage::Baseline));
+        for breach in light.judge(&cx.profile.optics, before) {
+            let text = breach.text;
+            findings.push(match waived && !breach.is_change {
+                true => remark(format!(
+                    "Optical, which the datasheet waives after stress: {text}."
+                )),
+                false => cx.defect(&format!("By the photometer, {text}")),
+            });
+        }
+    }
+    Ok(Fact::Inspected {
+        sample,
+        inspection: seen,
+        findings,
+    })
+}
