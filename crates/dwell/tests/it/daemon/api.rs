@@ -167,12 +167,29 @@ fn bad_requests_are_refused_with_a_cause_and_store_nothing() {
         assert_ne!(refusal["remedy"], "");
     }
     assert_eq!(daemon.get("runs")["runs"], json!([]));
+}
 
+#[test]
+fn requests_past_the_stated_limits_are_refused() {
+    let folder = Folder::new();
+    let daemon = Daemon::start(&folder, &["--sim"]);
+    let send = |route: &str, header: &str| {
+        let mut socket = TcpStream::connect(daemon.url.trim_start_matches("http://")).unwrap();
+        let head = format!("{route} HTTP/1.1\r\nHost: localhost\r\n{header}\r\n\r\n");
+        socket.write_all(head.as_bytes()).unwrap();
+        let mut line = [0; 12];
+        socket.read_exact(&mut line).unwrap();
+        (String::from_utf8_lossy(&line[9..]).into_owned(), socket)
+    };
     // The refusal comes before any of the body.
-    let mut socket = TcpStream::connect(daemon.url.trim_start_matches("http://")).unwrap();
-    let head = "HTTP/1.1\r\nHost: localhost\r\nContent-Length: 1048577\r\n\r\n";
-    write!(socket, "{SUBMIT} {head}").unwrap();
-    let mut status = [0; 12];
-    socket.read_exact(&mut status).unwrap();
-    assert_eq!(&status, b"HTTP/1.1 413");
+    assert_eq!(send(SUBMIT, "Content-Length: 1048577").0, "413");
+    let long = format!("Cookie: {}", "a".repeat(64 << 10));
+    assert_eq!(send("GET /healthz", &long).0, "431");
+
+    let follow = || send("GET /api/v1/events", "Accept: text/event-stream");
+    let streams = [0; 64].map(|_| follow());
+    assert!(streams.iter().all(|(status, _)| status == "200"));
+    assert_eq!(follow().0, "429");
+    drop(streams);
+    assert!(eventually(|| (follow().0 == "200").then_some(())).is_some());
 }
