@@ -52,11 +52,15 @@ fn a_data_file_reads_the_same_however_it_was_saved() {
     let wide: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
     assert_eq!(read(text.as_bytes()).unwrap(), "°C");
     assert_eq!(read(&wide).unwrap(), "°C");
-    assert!(
-        read(b"unit = \"\xB0C\"")
-            .unwrap_err()
-            .ends_with("save it as UTF-8")
-    );
+    assert_eq!(read(b"unit = \"\xB0C\"").unwrap(), "°C");
+    for (bytes, remedy) in [
+        (&b"unit = \"\x81\""[..], "; save it as plain text in UTF-8"),
+        ("unit\u{A0}= \"C\"".as_bytes(), "no-break ones"),
+        ("unit = “C”".as_bytes(), "not curly ones"),
+    ] {
+        let message = read(bytes).unwrap_err();
+        assert!(message.ends_with(remedy), "{message}");
+    }
     assert!(
         read(b"\nunit = C")
             .unwrap_err()
