@@ -266,7 +266,9 @@ pub(crate) async fn recheck(controller: &mut dyn Controller) -> Result<()> {
     match recognise(controller).await {
         // Many replies do not name their request, so a late one can pass for a stranger's.
         Err(error) if error.kind() == ErrorKind::Mismatch && controller.link().was_identified() => {
-            recognise(controller).await
+            Err(Error::mismatch(format!(
+                "{error}; if nothing was changed, a reply came late, so raise timeout in the link"
+            )))
         }
         done => done,
     }

@@ -62,8 +62,11 @@ impl SecondLoop {
 
     /// Notes what the loop reads, or `None` if the chamber has no such loop.
     pub(crate) fn note(&mut self, reading: Option<f64>) {
-        // In cold or dry air a humidity sensor may read 0, so one that was seen is not forgotten.
-        let known = self.declared == Some(true) || self.found == Some(true);
+        // One that was seen is not forgotten: in dry air it may read 0, and a reply may be garbled.
+        if self.found == Some(true) {
+            return;
+        }
+        let known = self.declared == Some(true);
         let likely =
             |percent| units::humidity(percent).is_some_and(|percent| percent > Humidity(0.0));
         self.found = Some(reading.is_some_and(|percent| known || likely(percent)));

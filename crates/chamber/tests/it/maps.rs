@@ -65,6 +65,22 @@ async fn watlow_f4() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn a_humidity_set_point_outside_its_range_is_never_reported() {
+    let bank = f4();
+    let mut chamber = open("watlow-f4", SERIAL, "humidity_event = 2", bank.links());
+    bank.put(2010, 1);
+    for (word, expected) in [
+        (85, Ok(Some(Humidity(85.0)))),
+        (0xFFFF, Ok(None)),
+        (850, Err(ErrorKind::Reply)),
+    ] {
+        bank.put(319, word);
+        let reading = chamber.read().await.map_err(|error| error.kind());
+        assert_eq!(reading.map(|it| it.humidity_set_point), expected);
+    }
+}
+
+#[tokio::test(start_paused = true)]
 async fn an_f4s_alarms_are_read_only_where_the_lab_file_names_them() {
     let bank = f4();
     bank.state().words.extend([(106, 0), (213, 1)]);

@@ -233,8 +233,11 @@ async fn a_bad_link_gives_gaps_but_never_a_wrong_value() {
                 let reading = match reading {
                     Ok(reading) => reading,
                     Err(error) => {
+                        // The check of the identity is the fence that stops a late reply.
+                        let fenced =
+                            kind == FaultKind::LateReply && error.kind() == ErrorKind::Mismatch;
                         assert!(
-                            matches!(error.kind(), ErrorKind::Link | ErrorKind::Reply),
+                            fenced || matches!(error.kind(), ErrorKind::Link | ErrorKind::Reply),
                             "{rig}, {kind:?}: {error}"
                         );
                         continue;
