@@ -78,7 +78,14 @@ async fn keysight_e36312a() {
         VOLT? (@3) => +3.30000E+00
         CURR? (@3) => +5.00000E-02
         MEAS:VOLT? (@3) => +5.01234E+00
-        MEAS:CURR? (@3) => +5.01000E-04",
+        MEAS:CURR? (@3) => +5.01000E-04
+        OUTP 0,(@3)
+        OUTP? (@3) => 0
+        OUTP? (@3) => 0
+        VOLT:PROT:TRIP? (@3) => 0
+        CURR:PROT:TRIP? (@3) => 0
+        OUTP 1,(@3)
+        OUTP? (@3) => 1",
     );
     supply
         .program(3, Volts(3.3), Amps(0.05), None)
@@ -100,6 +107,8 @@ async fn keysight_e36312a() {
         })
     );
     assert!(supply.channels()[2].amps_uncertainty(Amps(0.0005)) < Amps(0.0001));
+    supply.switch(3, false).await.unwrap();
+    supply.switch(3, true).await.unwrap();
     log.finish().unwrap();
 }
 
@@ -244,6 +253,8 @@ async fn korad_with_its_sixth_byte_and_its_silent_trip() {
         STATUS? => \x61
         VOUT1? => 12.34
         IOUT1? => 0.125
+        STATUS? => \x0a
+        OUT0
         STATUS? => \x0a",
     );
     let mut supply = open("korad", SERIAL, &log);
@@ -267,5 +278,6 @@ async fn korad_with_its_sixth_byte_and_its_silent_trip() {
             .to_string()
             .contains("went off by itself")
     );
+    supply.switch(1, false).await.unwrap();
     log.finish().unwrap();
 }

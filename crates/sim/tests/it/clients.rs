@@ -2,9 +2,9 @@
 
 use std::process::Command;
 
-use dwell_sim::{ChamberModel, Lab, Served, SupplyModel, Transport};
+use dwell_sim::{ChamberModel, Lab, MeterModel, Served, SupplyModel, Transport};
 
-use crate::bench::{lab_with, miniature, near};
+use crate::bench::{lab_with, miniature, module, near};
 
 /// Runs a program to its end while the lab goes on being served.
 async fn run(program: &str, arguments: &str) -> String {
@@ -51,6 +51,12 @@ fn place<'a>(served: &'a Served, instrument: &str) -> &'a str {
         .split('?')
         .next()
         .unwrap()
+}
+
+async fn poll_rtu(served: &Served, instrument: &str, what: &str, value: &str) -> String {
+    let path = place(served, instrument);
+    let arguments = format!("-0 -1 -o 5 -m rtu -b 9600 -P none {what} {path} {value}");
+    run("mbpoll", &arguments).await
 }
 
 fn last_number(text: &str) -> f64 {
@@ -134,31 +140,53 @@ async fn sigrok_reads_and_sets_the_dp832() {
 
 #[tokio::test]
 #[ignore = "needs mbpoll"]
-async fn mbpoll_reads_the_other_modbus_instruments() {
-    for (chamber, register, expected) in [
-        (ChamberModel::WatlowF4, "-r 300", 235.0),
-        (ChamberModel::BinderMb1, "-t 4:float -r 4215", 23.5),
-        (ChamberModel::BinderMb2, "-t 4:float -r 4274", 23.5),
-        (ChamberModel::TemiModbus, "-r 1", 2350.0),
+async fn mbpoll_reads_and_sets_the_other_modbus_instruments() {
+    use ChamberModel::{BinderMb1, BinderMb2, TemiModbus, WatlowF4};
+    // Where 23.5 °C is read, and where and how 60 °C is written.
+    for (chamber, read, expected, write, value) in [
+        (WatlowF4, "-r 300", 235.0, "-r 300", "600"),
+        (
+            BinderMb1,
+            "-t 4:float -r 4215",
+            23.5,
+            "-t 4:float -r 5505",
+            "60",
+        ),
+        (
+            BinderMb2,
+            "-t 4:float -r 4274",
+            23.5,
+            "-t 4:float -r 4428",
+            "60",
+        ),
+        (TemiModbus, "-r 1", 2350.0, "-r 101", "6000"),
     ] {
         let lab = lab_with(&miniature(), |options| {
             (options.chamber, options.shared_rails) = (chamber, true)
         });
         let served = lab.serve(Transport::Terminals).await.unwrap();
-        let poll = async |name: &str, what: &str, value: &str| {
-            run(
-                "mbpoll",
-                &format!(
-                    "-0 -1 -o 5 -m rtu -b 9600 -P none {what} {} {value}",
-                    place(&served, name)
-                ),
-            )
-            .await
-        };
-        assert_eq!(last_number(&poll("oven", register, "").await), expected);
+        let poll = async |name, what, value| poll_rtu(&served, name, what, value).await;
+        assert_eq!(last_number(&poll("oven", read, "").await), expected);
+        if chamber == BinderMb1 {
+            // Manual mode, whose set point is the one written.
+            poll("oven", "-r 6690", "2048").await;
+        }
+        poll("oven", write, value).await;
+        assert_eq!(set_point(&lab), 60.0, "{chamber:?}");
         poll("relays", "-t 0 -r 3", "1").await;
         assert_eq!(last_number(&poll("relays", "-t 0 -r 3", "").await), 1.0);
     }
+}
+
+#[tokio::test]
+#[ignore = "needs mbpoll"]
+async fn mbpoll_reads_the_thermocouple_module() {
+    let lab = lab_with(&module(), |options| {
+        options.meter = MeterModel::ModbusThermocouple
+    });
+    let served = lab.serve(Transport::Terminals).await.unwrap();
+    let tenths = last_number(&poll_rtu(&served, "daq", "-r 0", "").await);
+    near(tenths, 235.0, 1.5);
 }
 
 #[tokio::test]
