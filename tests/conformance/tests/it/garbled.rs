@@ -12,7 +12,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use tokio::time::sleep;
 
-use crate::rig::{PROFILE, options};
+use crate::rig::{PROFILE, every_driver, options};
 use crate::tap::{Tap, plans};
 
 /// A driver, whether it is on a serial line, and a fault that makes its instrument say more.
@@ -67,14 +67,8 @@ static RECORDED: LazyLock<Vec<(Case, Script)>> = LazyLock::new(|| {
 
 #[test]
 fn every_driver_is_fuzzed() {
-    let drivers = [
-        dwell_chamber::drivers(),
-        dwell_power_supply::drivers(),
-        dwell_power_supply::relay::drivers(),
-        dwell_meter::drivers(),
-    ];
-    let names = drivers.iter().flatten().map(|driver| driver.name);
-    let left: Vec<_> = names
+    let left: Vec<_> = every_driver()
+        .map(|driver| driver.name)
         .filter(|name| SUBJECTS.iter().all(|it| it.driver != *name))
         .collect();
     // These run a user's file on the code that runs the built-in files.

@@ -10,6 +10,7 @@
 
 mod chamber;
 mod garbled;
+mod manual;
 mod meter;
 mod relay;
 mod rig;

@@ -8,7 +8,8 @@ use std::time::Duration;
 
 use async_trait::async_trait;
 use dwell_link::{
-    Address, Connector, Endpoint, Links, Problem, Result, Settings, Stream, SystemConnector, Value,
+    Address, Connector, DriverInfo, Endpoint, Links, Problem, Result, Settings, Stream,
+    SystemConnector, Value,
 };
 use dwell_profile::Profile;
 use dwell_sim::{Fault, FaultKind, Lab, Options, Served, Transport};
@@ -54,6 +55,16 @@ pub(crate) struct SlotWiring {
     pub(crate) relays: BTreeMap<String, String>,
     pub(crate) shunts: BTreeMap<String, BTreeMap<String, String>>,
     pub(crate) surface: String,
+}
+
+pub(crate) fn every_driver() -> impl Iterator<Item = DriverInfo> {
+    let kinds = [
+        dwell_chamber::drivers(),
+        dwell_power_supply::drivers(),
+        dwell_power_supply::relay::drivers(),
+        dwell_meter::drivers(),
+    ];
+    kinds.into_iter().flatten()
 }
 
 /// Splits `psu:1`.
