@@ -12,7 +12,7 @@ use crate::{ChamberReading, Fact, Moment};
 const MARGIN: Kelvin = Kelvin(0.5);
 /// Humidity is switched on with this much to spare, so that noise does not switch it off again.
 const SPARE: Kelvin = Kelvin(0.2);
-/// Near freezing, humidity sensors read nonsense and the air holds next to no water.
+/// Near freezing, humidity sensors read nonsense.
 const SENSOR_FLOOR: Celsius = Celsius(5.0);
 /// The dew point of the dampest standard atmosphere at 25 °C, assumed where none is measured.
 const DAMP_ROOM: Celsius = Celsius(20.0);
@@ -56,7 +56,11 @@ impl Moisture {
         let (coldest, certain) = coldest.unwrap_or((low, now - since >= method.settle));
         self.coldest = Some((coldest, certain));
 
-        let risk = dew_point(chamber).is_some_and(|dew| dew > coldest);
+        let risk = match dew_point(chamber) {
+            Some(dew) => dew > coldest,
+            // Cold air that warms by more than it may swing has met the room, or the thawing coil.
+            None => chamber.air - low > method.tolerance * 2.0,
+        };
         // Time that nobody watched does not count as drying.
         if risk || (log.record.wet && since == now) {
             self.last_risk = Some(now);
