@@ -46,7 +46,7 @@ fn all_31_rows_pass_at_their_full_length() {
                 "{test}"
             );
             assert!(seconds("credited_s") >= seconds("required_s"), "{test}");
-            assert_eq!(test["gaps"], 0, "{test}");
+            assert_eq!([&test["excursions"], &test["gaps"]], [0, 0], "{test}");
         }
         assert!(
             folder

@@ -77,7 +77,10 @@ impl SteadyDwell {
         // After a restart the chamber still holds the trim that was found before.
         let held = chamber.set_point - target;
         let found = cx.phase() >= Phase::Settle && held.abs() <= method.max_trim;
-        let mut trim = self.trim.unwrap_or(if found { held } else { Kelvin(0.0) });
+        // Self-heating adds to a hot test's stress, so its target is approached from below.
+        let hot = target > method.room;
+        let first = method.max_trim * if hot && self.test.powered { -0.5 } else { 0.0 };
+        let mut trim = self.trim.unwrap_or(if found { held } else { first });
         let heated = live
             .iter()
             .filter(|l| !self.test.powered || cx.bench.slots[l.slot].powered);
@@ -86,14 +89,21 @@ impl SteadyDwell {
             .map(|t| (t, t));
         let spread = surfaces.reduce(|(low, high), (t, _)| (low.min(t), high.max(t)));
         if cx.is_held() {
-            trim = Kelvin(0.0);
+            trim = first;
         } else if let Some((low, high)) = spread.filter(|_| cx.air_is_at(self.air)) {
             // Slower than the samples follow, so that it does not overshoot.
             let share = poll
                 .watched(method)
                 .div_duration_f64(method.settle / 2)
                 .min(0.25);
-            trim = trim + (target - (low + (high - low) * 0.5)) * share;
+            // A surface far short of its stress is still catching up, and needs little help.
+            let error = target - (low + (high - low) * 0.5);
+            let error = if hot {
+                error.min(method.tolerance)
+            } else {
+                error.max(-method.tolerance)
+            };
+            trim = trim + error * share;
         }
         trim = trim.max(-method.max_trim).min(method.max_trim);
         self.trim = Some(trim);
