@@ -43,7 +43,7 @@ struct Arguments {
     /// Print one JSON document on standard output, and nothing else there
     #[arg(long, global = true, help_heading = "For every command")]
     json: bool,
-    /// Log every journal entry to standard error
+    /// Log every poll and journal entry to standard error
     #[arg(long, global = true, help_heading = "For every command")]
     verbose: bool,
 }

@@ -145,7 +145,7 @@ impl Desk {
             match waiting {
                 Unstored::Outcome(outcome) => drop(outcome.send(Ok(()))),
                 Unstored::Notice(notice) => {
-                    tracing::debug!(run = %self.id, entry = ?notice.entry);
+                    tracing::debug!(run = %self.id, seq = notice.seq, entry = ?notice.entry);
                     let notice = Arc::new(notice);
                     // Having no listener is no fault.
                     self.listeners

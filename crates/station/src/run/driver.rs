@@ -32,6 +32,7 @@ impl Desk {
                 match output {
                     Output::Entry(entry) => self.journal(entry),
                     Output::Row(row) => {
+                        tracing::debug!(run = %self.id, read_at_ms = row.at.0);
                         self.recorder.add_row(Stamped {
                             utc: self.clock.utc(row.at),
                             item: row,
