@@ -48,6 +48,10 @@ impl Supply for Driver {
         })
     }
 
+    fn must_select(&self) -> bool {
+        self.family.select.is_some()
+    }
+
     fn channels(&self) -> &[Channel] {
         self.family
             .models

@@ -21,6 +21,11 @@ pub trait Supply: Send {
     /// driver covers several models and the settings name none, they follow the one identified.
     fn channels(&self) -> &[Channel];
 
+    /// Whether a channel must be selected, as at the supply's panel, before it can be read.
+    fn must_select(&self) -> bool {
+        false
+    }
+
     /// Sets the current limit, the over-voltage protection where the supply has it, and the
     /// voltage. Only what differs is written, and all is read back. The output is not switched.
     async fn program(

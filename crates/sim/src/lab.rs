@@ -201,6 +201,12 @@ impl Lab {
         })
     }
 
+    /// How many settings the instrument of this name has been sent, changed or not.
+    pub fn writes(&self, instrument: &str) -> Option<u64> {
+        let device = self.index_of(instrument)?;
+        Some(self.bench().world.devices[device].writes.get())
+    }
+
     /// The rules that the host broke: the first 1,000.
     pub fn violations(&self) -> Vec<Violation> {
         self.bench().world.record.violations.clone()

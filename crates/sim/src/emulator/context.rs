@@ -15,7 +15,9 @@ pub(crate) struct Context<'a> {
 }
 
 impl Context<'_> {
+    /// Asked before each setting is taken, so it also counts them.
     pub(super) fn ignores_writes(&self) -> bool {
+        self.world.devices[self.device].writes.update(|n| n + 1);
         self.faults.has(FaultKind::WritesIgnored)
     }
 

@@ -19,6 +19,8 @@ pub(crate) struct Device {
     /// How often it has lost power, and how often its connections have been cut.
     pub(crate) boots: u32,
     pub(crate) cuts: u32,
+    /// How many settings it has been sent.
+    pub(crate) writes: std::cell::Cell<u64>,
     /// A supply's outputs.
     pub(crate) channels: Vec<Channel>,
     /// A relay board's closed relays, one bit each.
@@ -100,6 +102,7 @@ impl Device {
             faults: Faults::default(),
             serial: 1001 + index as u32,
             boots: 0,
+            writes: Default::default(),
             cuts: 0,
             relays: 0,
             channels,
