@@ -2,6 +2,7 @@
 
 mod act;
 mod identify;
+mod outputs;
 mod poll;
 mod rig;
 
@@ -18,6 +19,7 @@ use tokio::sync::Mutex;
 use crate::lab::{Build, split};
 use crate::{Fit, Instrument, Lab, Placement};
 pub use identify::Identified;
+pub(crate) use outputs::Terminal;
 pub use rig::Rig;
 
 /// Every instrument of a lab. Clones share them.
@@ -52,6 +54,11 @@ struct Scanner {
 }
 
 impl Bench {
+    /// The bench on this machine's own ports. Nothing is opened until it is used.
+    pub fn real(lab: &Lab) -> Result<Bench, Problems> {
+        Self::open(lab, Arc::new(dwell_link::SystemConnector), |_| None)
+    }
+
     /// Builds each driver over links from `connector`; nothing is opened until it is used.
     /// `panel` gives the panel driver of the slot with that name, if it has one.
     pub fn open(

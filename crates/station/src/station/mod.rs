@@ -12,7 +12,6 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use dwell_engine::Order;
-use dwell_link::SystemConnector;
 use dwell_store::{Reply, RunId, Store};
 use futures_util::future::join_all;
 use tokio::sync::{broadcast, watch};
@@ -21,7 +20,7 @@ pub use submission::{Accepted, Submission, choose_tests};
 use thread::{Pace, Thread};
 
 use crate::run::{Line, Wall};
-use crate::{Bench, Error, Lab, Live, Notice};
+use crate::{Bench, Error, Lab, Live, Notice, Presence};
 
 /// A listener that falls this many entries behind misses some, and delays nothing.
 const NOTICES: usize = 4096;
@@ -79,7 +78,9 @@ impl Station {
     /// A station on the instruments of `lab`. None is touched until a run needs it.
     pub fn real(lab: Lab, store: Store) -> Result<Self, Error> {
         let thread = Thread::spawn(Pace::Real)?;
-        let bench = thread.within(|| Bench::open(&lab, Arc::new(SystemConnector), |_| None))?;
+        let bench = thread.within(|| Bench::real(&lab))?;
+        let presence = Presence::mark(&lab);
+        thread.within(|| tokio::spawn(presence.keep()));
         Ok(Self::open(
             Site::Lab(Box::new(lab), bench),
             store,

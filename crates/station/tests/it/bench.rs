@@ -23,7 +23,7 @@ const VGH: usize = 2;
 const VGL: usize = 3;
 const VLED: usize = 5;
 
-struct InMemory(dwell_sim::Lab);
+pub(crate) struct InMemory(pub(crate) dwell_sim::Lab);
 
 #[async_trait]
 impl Connector for InMemory {

@@ -4,6 +4,10 @@
 mod bench;
 mod fit;
 mod lab;
+mod probe;
+mod safe;
+mod schedule;
+mod starter;
 
 use std::path::Path;
 
