@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use dwell_station::Settings;
+use dwell_notify::{Listener, Notifier};
+use dwell_station::{Settings, Station};
 use dwell_store::{Reader, Run, RunId};
 use serde::Serialize;
 
@@ -36,6 +37,18 @@ impl Context {
         } else {
             terminal::print(&text())
         }
+    }
+
+    /// The notifier that the settings describe, if they name a destination.
+    pub(crate) fn notifier(&self) -> Result<Option<Notifier>, Failure> {
+        let settings = self.settings.section("notify")?.unwrap_or_default();
+        Ok(Notifier::start(&settings)?)
+    }
+
+    /// Sends the messages of the station's runs for as long as the result is kept.
+    pub(crate) fn notify(&self, station: &Station) -> Result<Option<Listener>, Failure> {
+        let listener = self.notifier()?.map(|notifier| notifier.listen(station));
+        Ok(listener.transpose()?)
     }
 
     /// Finds a stored run without taking the data folder.

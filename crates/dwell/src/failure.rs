@@ -16,6 +16,12 @@ pub(crate) enum Exit {
     Undecided = 3,
 }
 
+impl Exit {
+    pub(crate) fn unless_fault(fault: bool) -> Self {
+        if fault { Self::Failed } else { Self::Success }
+    }
+}
+
 impl From<Verdict> for Exit {
     fn from(verdict: Verdict) -> Self {
         match verdict {
@@ -47,6 +53,14 @@ impl Failure {
     pub(crate) fn undecided(message: impl Display) -> Self {
         Self {
             exit: Exit::Undecided,
+            ..Self::new(message)
+        }
+    }
+
+    /// Something is wrong at the bench.
+    pub(crate) fn fault(message: impl Display) -> Self {
+        Self {
+            exit: Exit::Failed,
             ..Self::new(message)
         }
     }

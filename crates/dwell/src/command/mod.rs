@@ -3,12 +3,17 @@
 mod answer;
 mod check;
 mod export;
+mod init;
+mod notify;
 mod orders;
+mod plan;
+mod probe;
 mod profiles;
 mod report;
 mod resume;
 mod run;
 mod runs;
+mod safe;
 mod serve;
 mod sim;
 mod status;
@@ -25,12 +30,22 @@ use crate::{Context, Exit, Failure};
 pub(crate) enum Command {
     /// List the built-in profiles, or print one
     Profiles(profiles::Args),
+    /// Write a commented lab file to start from
+    Init(init::Args),
+    /// Identify and read every instrument; changes no setting
+    Probe(probe::Args),
     /// Validate a profile and its fit to a lab; touches no instrument
     Check(check::Args),
+    /// Show a run's timeline, and when someone must be there
+    Plan(plan::Args),
     /// Run a profile's tests, on instruments or in the simulator
     Run(run::Args),
     /// Carry on a run that the daemon holds, or with --lab one that was cut off
     Resume(resume::Args),
+    /// Switch the samples off and send the chambers to room temperature, with no daemon running
+    Safe(safe::Args),
+    /// Send a trial message by each e-mail and webhook in the settings
+    Notify(notify::Args),
     /// List the runs in the data folder
     Runs(runs::Args),
     /// Write a run's report
@@ -73,9 +88,14 @@ impl Command {
     pub(crate) fn execute(self, cx: &Context) -> Result<Exit, Failure> {
         match self {
             Self::Profiles(args) => args.execute(cx),
+            Self::Init(args) => args.execute(cx),
+            Self::Probe(args) => args.execute(cx),
             Self::Check(args) => args.execute(cx),
+            Self::Plan(args) => args.execute(cx),
             Self::Run(args) => args.execute(cx),
             Self::Resume(args) => args.execute(cx),
+            Self::Safe(args) => args.execute(cx),
+            Self::Notify(args) => args.execute(cx),
             Self::Runs(args) => args.execute(cx),
             Self::Report(args) => args.execute(cx),
             Self::Export(args) => args.execute(cx),

@@ -40,6 +40,7 @@ impl Args {
         Reader::open(&cx.data)?;
         let station = Station::real(lab, Store::open(&cx.data)?);
         let station = station.map_err(|error| files::about_lab(error, Some(path)))?;
+        let _listener = cx.notify(&station)?;
         let abort = self.abort.map(|reason| Order::Abort { reason });
         abort.iter().try_for_each(Order::check)?;
         cx.block_on(async {

@@ -2,8 +2,10 @@
 
 use std::path::PathBuf;
 
-use dwell_station::{Station, Submission, choose_tests};
+use dwell_station::{Station, Submission, choose_tests, parse_start};
 use dwell_store::Store;
+use jiff::Timestamp;
+use jiff::tz::TimeZone;
 
 use crate::context::user;
 use crate::follow::Follower;
@@ -33,6 +35,9 @@ pub(crate) struct Args {
     /// The slots, in the order of the samples [default: the chamber's first]
     #[arg(long, value_name = "1,2", value_delimiter = ',', conflicts_with_all = ["sim", "chamber"])]
     slots: Vec<String>,
+    /// Wait until this time: 08:00, "tomorrow 08:00", "mon 08:00" or "2027-03-01 08:00"
+    #[arg(long, value_name = "TIME")]
+    start: Option<String>,
     /// Set the profile's rules on sample count and reuse aside; the report shows the reason
     #[arg(long = "override", value_name = "REASON")]
     waiver: Option<String>,
@@ -49,12 +54,15 @@ impl Args {
         let lab = self.lab.as_deref().map(files::lab).transpose();
         let (profile, lab) = Failure::both(files::profile(&self.profile), lab)?;
         choose_tests(&profile, &self.tests)?;
+        let start = |text| parse_start(text, Timestamp::now(), &TimeZone::system());
+        let start_at = self.start.as_deref().map(start).transpose()?;
         let about_lab = |error| files::about_lab(error, self.lab.as_deref());
         let store = Store::open(&cx.data)?;
         let station = match lab {
             Some(lab) => Station::real(lab, store).map_err(about_lab)?,
             None => Station::simulated(None, store)?,
         };
+        let _listener = cx.notify(&station)?;
         let mut submission = Submission::default();
         submission.profile = profile.text;
         submission.tests = self.tests;
@@ -62,6 +70,7 @@ impl Args {
         submission.chamber = self.chamber;
         submission.slots = self.slots;
         submission.waiver = self.waiver;
+        submission.start_at = start_at;
         submission.faults = self.faults;
         submission.seed = self.seed;
 

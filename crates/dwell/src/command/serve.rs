@@ -50,6 +50,7 @@ impl Args {
                 .map_err(|error| files::about_lab(error, self.lab.as_deref()))?,
             None => Station::simulated(Some(self.speed), store)?,
         };
+        let _listener = cx.notify(&station)?;
         cx.block_on(async {
             let signals = Signals::catch()?;
             let reason = self.accept_changes.as_deref();

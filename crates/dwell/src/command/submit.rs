@@ -3,7 +3,9 @@
 use std::path::Path;
 
 use dwell_server::{Client, wire};
+use dwell_station::parse_start;
 use jiff::Timestamp;
+use jiff::tz::TimeZone;
 
 use crate::remote::Remote;
 use crate::terminal::{local_time, say};
@@ -30,7 +32,7 @@ pub(crate) struct Args {
         conflicts_with = "chamber"
     )]
     slots: Vec<String>,
-    /// When to start, such as 2027-03-01T08:00+01:00 [default: when free]
+    /// When to start, such as "mon 08:00" or "2027-03-01 08:00" [default: when free]
     #[arg(long, value_name = "TIME")]
     start: Option<String>,
     /// Set the profile's rules on sample count and reuse aside; the report shows the reason
@@ -102,13 +104,9 @@ impl Args {
 
 /// By the daemon's clock. A mistyped date must not start a test at once.
 fn start(text: &str, client: &Client) -> Result<Timestamp, Failure> {
-    let now = client.daemon()?.utc;
-    match text.parse::<Timestamp>().map_err(Failure::new)? {
-        start if start >= now => Ok(start),
-        start => Err(Failure::new(format!(
-            "{} has passed: the daemon's time is {}. Give a later start, or none",
-            local_time(start),
-            local_time(now)
-        ))),
-    }
+    Ok(parse_start(
+        text,
+        client.daemon()?.utc,
+        &TimeZone::system(),
+    )?)
 }
