@@ -3,11 +3,11 @@
 
 mod commissioning;
 mod daemon;
-mod profiles;
 mod people;
+mod profiles;
 mod program;
 mod real_time;
 mod records;
 mod rehearsal;
-mod survival;
 mod safe;
+mod survival;

@@ -6,7 +6,7 @@ use std::time::Duration;
 use dwell_profile::Profile;
 use dwell_sim::{ChamberModel, MeterModel, Options, SupplyModel};
 use dwell_station::{Bench, Probed};
-use tokio::time::Instant;
+use tokio::time::{Instant, sleep};
 
 use crate::bench::InMemory;
 use crate::{CONTRACT_PROFILE, edited, parse_lab};
@@ -67,6 +67,8 @@ async fn no_driver_sends_a_setting() {
         );
         // A driver's other models are told apart from its usual one by a key.
         if options.chamber.name() == options.chamber.driver() {
+            // A second bench knows nothing of the rest that the first one owes a paced supply.
+            sleep(Duration::from_secs(1)).await;
             found.extend(probe(&sim).await);
         }
         for it in &found {
