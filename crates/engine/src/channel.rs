@@ -94,7 +94,7 @@ impl Row {
         let mut values = Vec::with_capacity(4 + width);
         values.extend([
             chamber.map(|c| c.air.0),
-            chamber.map(|c| c.set_point.0),
+            chamber.filter(|_| !wiring.manual).map(|c| c.set_point.0),
             chamber.and_then(|c| c.humidity).map(|h| h.0),
             chamber.and_then(|c| c.humidity_set_point).map(|h| h.0),
         ]);

@@ -53,6 +53,9 @@ pub struct ChamberSetting {
     pub humidity: Option<Humidity>,
     /// Whether the dry-air purge runs.
     pub purge: bool,
+    /// The set point of the second zone or chamber, where there is one. A basket goes to the zone
+    /// that has `temperature`.
+    pub standby: Option<Celsius>,
 }
 
 /// One action on a slot. A rail is named by its index in the profile.

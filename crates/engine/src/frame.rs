@@ -7,6 +7,10 @@ use dwell_profile::{Amps, Celsius, Humidity, Volts};
 pub struct Frame {
     /// The chamber.
     pub chamber: Option<ChamberReading>,
+    /// The zone or the chamber that stands by, where there are two.
+    pub standby: Option<ChamberReading>,
+    /// Whether a basket is between its zones.
+    pub moving: bool,
     /// One for each slot of the wiring.
     pub slots: Vec<SlotReading>,
     /// Why values are missing: one line for each instrument that failed, with its name.

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use crate::{Command, Entry, Fact, Moment, Progress, Record, Row};
+use crate::{Command, Entry, Fact, Moment, Progress, Prompt, Question, Record, Row};
 
 /// A standing alert is repeated this often.
 const ALERT_AGAIN: Duration = Duration::from_secs(15 * 60);
@@ -88,6 +88,30 @@ impl Ledger {
 
     pub(crate) fn command(&mut self, command: Command) {
         self.outputs.push_back(Output::Command(command));
+    }
+
+    /// Asks a person to do `action`, unless a question is open or none could be answered now.
+    pub(crate) fn ask_to(&mut self, action: &str) {
+        let record = &self.record;
+        if record.prompt.is_none() && record.holds.is_empty() && record.running.is_some() {
+            let prompt = Prompt {
+                id: record.asked + 1,
+                question: Question::Do {
+                    action: action.to_owned(),
+                },
+                due: None,
+                repeated: false,
+            };
+            self.write(Fact::Asked { prompt });
+        }
+    }
+
+    /// What a person is being asked to do.
+    pub(crate) fn asked_to(&self) -> Option<&str> {
+        match &self.record.prompt.as_ref()?.question {
+            Question::Do { action } => Some(action),
+            _ => None,
+        }
     }
 
     /// Whether `at` has come. If not, the engine is woken then.

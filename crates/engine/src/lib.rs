@@ -43,4 +43,4 @@ pub use serials::check_serials;
 pub use status::Status;
 pub use time::Moment;
 pub use verdict::{Finding, Severity, Verdict};
-pub use wiring::{RailWiring, SlotWiring, Uncertainty, Wiring};
+pub use wiring::{RailWiring, SlotWiring, Uncertainty, Wiring, Zones};

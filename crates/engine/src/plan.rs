@@ -160,6 +160,7 @@ pub(crate) fn extremes(test: &Test, room: Celsius) -> Span<Celsius> {
 
 fn not_verified(profile: &Profile, tests: &[&Test], wiring: &Wiring) -> Vec<String> {
     let mut items = profile.power.not_verified.clone();
+    items.extend(wiring.not_verified.iter().cloned());
     for rail in &profile.rails {
         if !rail.current.judged && matches!(rail.drive, Drive::Voltage { .. }) {
             items.push(format!(

@@ -1,6 +1,6 @@
 //! What the bench can do, as far as the engine needs to know.
 
-use dwell_profile::{Amps, Volts};
+use dwell_profile::{Amps, Celsius, Change, Cycling, Span, Volts};
 
 /// The abilities of one chamber and of the slots that a run uses in it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -9,8 +9,44 @@ pub struct Wiring {
     pub humidity: bool,
     /// Whether it has a dry-air purge.
     pub purge: bool,
+    /// Whether a person sets it, and only a sensor of ours reads it.
+    pub manual: bool,
+    /// A second place for the samples of a thermal shock.
+    pub zones: Option<Zones>,
+    /// What this way of wiring leaves unproven, as sentences for the report.
+    pub not_verified: Vec<String>,
     /// The slots. Commands and frames refer to a slot by its index here.
     pub slots: Vec<SlotWiring>,
+}
+
+/// How samples get from one temperature to another in a moment.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Zones {
+    /// The chamber moves a basket between its hot and its cold zone.
+    Basket,
+    /// A person carries them between two chambers.
+    Pair {
+        /// The name of the chamber that has the slots.
+        home: String,
+        /// The other's name.
+        partner: String,
+        /// Whether the other takes the cold steps.
+        partner_is_cold: bool,
+    },
+}
+
+impl Zones {
+    /// The cold and the hot temperature of `test`, if it is a shock between just two. Any other
+    /// test stays in one place, whose set point moves.
+    pub fn levels(test: &Cycling) -> Option<Span<Celsius>> {
+        let levels = || test.steps.iter().map(|step| step.temperature);
+        let (min, max) = (
+            levels().reduce(Celsius::min)?,
+            levels().reduce(Celsius::max)?,
+        );
+        let two = min < max && levels().all(|level| level == min || level == max);
+        (two && matches!(test.change, Change::Shock { .. })).then_some(Span { min, max })
+    }
 }
 
 /// One sample's wiring.

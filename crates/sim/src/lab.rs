@@ -168,6 +168,21 @@ impl Lab {
         Some(Slot::new(self.clone(), index))
     }
 
+    /// Sets every manual chamber to `temperature`, as a person would.
+    pub fn turn_dials(&self, temperature: Celsius) {
+        let manual = self.0.wiring.air_sensors.len();
+        for chamber in self.bench().world.chambers.iter_mut().take(manual) {
+            (chamber.controls.run, chamber.controls.set_point) = (true, temperature.0);
+        }
+    }
+
+    /// Carries the first chamber's samples into the chamber of this name: its partner, or itself.
+    pub fn carry_to(&self, chamber: &str) {
+        if let Some(to) = self.index_of(chamber) {
+            self.bench().world.carry(to);
+        }
+    }
+
     /// Starts a fault now.
     pub fn inject(&self, fault: Fault) -> Result<(), Error> {
         self.bench().world.inject(&fault)

@@ -11,6 +11,13 @@ pub(crate) fn write(wiring: &Wiring, profile: &Profile, links: &[String]) -> Str
     let mut lines = vec!["format = 1".to_owned(), "simulated = true".to_owned()];
     for (index, (device, link)) in wiring.devices.iter().zip(links).enumerate() {
         lines.push(format!("\n[{}.{}]", device.model.table(), device.name));
+        let (low, high) = wiring.range;
+        let range = format!("range = [\"{low} C\", \"{high} C\"]");
+        if let Some(&sensor) = wiring.air_sensors.get(index) {
+            let sensor = format!("sensor = {}", place(wiring, sensor));
+            lines.extend(["driver = \"manual\"".to_owned(), sensor, range]);
+            continue;
+        }
         lines.push(format!("driver = \"{}\"", device.model.driver()));
         let mut link = link.clone();
         if wiring.line_of(index).len() > 1 {
@@ -19,8 +26,11 @@ pub(crate) fn write(wiring: &Wiring, profile: &Profile, links: &[String]) -> Str
         }
         lines.push(format!("link = {}", quoted(&link)));
         if let Model::Chamber(_) = device.model {
-            let (low, high) = wiring.range;
-            lines.push(format!("range = [\"{low} C\", \"{high} C\"]"));
+            lines.push(range);
+        }
+        if let Some(partner) = wiring.partner.filter(|_| index == 0) {
+            let name = &wiring.devices[partner].name;
+            lines.push(format!("cold_partner = \"{name}\""));
         }
         let keys = driver_keys(device.model)
             .iter()
@@ -73,7 +83,7 @@ fn driver_keys(model: Model) -> &'static [&'static str] {
 }
 
 fn slot_lines(slot: &SlotWiring, wiring: &Wiring, profile: &Profile) -> Vec<String> {
-    let place = |at: Terminal| format!("\"{}:{}\"", wiring.devices[at.device].name, at.number);
+    let place = |at: Terminal| place(wiring, at);
     let (mut rails, mut shunts, mut relays) = (Vec::new(), Vec::new(), Vec::new());
     for (rail, feed) in profile.rails.iter().zip(&slot.feeds) {
         let rail = key(&rail.name);
@@ -101,6 +111,10 @@ fn slot_lines(slot: &SlotWiring, wiring: &Wiring, profile: &Profile) -> Vec<Stri
         }
     }
     lines
+}
+
+fn place(wiring: &Wiring, at: Terminal) -> String {
+    format!("\"{}:{}\"", wiring.devices[at.device].name, at.number)
 }
 
 fn key(name: &str) -> String {

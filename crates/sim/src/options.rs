@@ -26,7 +26,21 @@ pub struct Options {
     pub shared_rails: bool,
     /// Whether the chambers share one RS-485 line, at addresses from 1.
     pub shared_line: bool,
+    /// Whether a person sets the chambers, and a thermocouple reads each.
+    pub manual: bool,
+    /// Whether the first chamber has a cold partner without slots, for thermal shock.
+    pub partner: bool,
 }
+
+type Way = (&'static str, fn(&mut Options));
+
+const WAYS: &[Way] = &[
+    ("temperature-only", |options| options.humidity = false),
+    ("relays", |options| options.shared_rails = true),
+    ("shared-line", |options| options.shared_line = true),
+    ("manual", |options| options.manual = true),
+    ("two-chambers", |options| options.partner = true),
+];
 
 impl Default for Options {
     fn default() -> Self {
@@ -41,6 +55,8 @@ impl Default for Options {
             meter: MeterModel::Keysight34970a,
             shared_rails: false,
             shared_line: false,
+            manual: false,
+            partner: false,
         }
     }
 }
@@ -53,6 +69,40 @@ impl Options {
             slots,
             ..Self::default()
         }
+    }
+
+    /// Takes one word of `--bench`: the name of a model, or of a way to wire the lab.
+    pub fn choose(&mut self, word: &str) -> Result<(), Error> {
+        let word = word.trim().to_lowercase().replace(['_', ' '], "-");
+        if let Ok(chamber) = word.parse() {
+            self.chamber = chamber;
+        } else if let Ok(supply) = word.parse() {
+            self.supply = supply;
+        } else if let Ok(meter) = word.parse() {
+            self.meter = meter;
+        } else if let Some((_, choose)) = WAYS.iter().find(|(name, _)| *name == word) {
+            choose(self);
+        } else {
+            let known: Vec<_> = Self::words().collect();
+            return Err(Error::Options(format!(
+                "the simulated lab has no `{word}`; choose from {}",
+                known.join(", ")
+            )));
+        }
+        Ok(())
+    }
+
+    /// Whether the lab needs someone to turn a dial or to carry samples.
+    pub fn needs_hands(&self) -> bool {
+        self.manual || self.partner
+    }
+
+    fn words() -> impl Iterator<Item = &'static str> {
+        let chambers = ChamberModel::ALL.iter().map(|model| model.name());
+        let supplies = SupplyModel::ALL.iter().map(|model| model.name());
+        let meters = MeterModel::ALL.iter().map(|model| model.name());
+        let ways = WAYS.iter().map(|(name, _)| *name);
+        chambers.chain(supplies).chain(meters).chain(ways)
     }
 
     pub(crate) fn check(&self) -> Result<(), Error> {
@@ -70,6 +120,10 @@ impl Options {
                 "{} has no addresses, so it cannot share a line",
                 self.chamber.name()
             )
+        } else if self.needs_hands()
+            && (self.manual == self.partner || self.chamber == ChamberModel::WeissShock)
+        {
+            "manual, two-chambers and weiss-shock exclude each other".to_owned()
         } else {
             return Ok(());
         };

@@ -19,6 +19,8 @@ pub(crate) struct Output {
     pub(crate) amps: f64,
     /// The highest over-voltage level, where one can be programmed.
     pub(crate) overvoltage: Option<f64>,
+    /// The step in which that level is set.
+    pub(crate) overvoltage_step: f64,
     /// Whether that protection needs no arming.
     pub(crate) always_armed: bool,
     /// Whether its plus terminal may be grounded, to make a negative rail.
@@ -43,6 +45,7 @@ const fn output(volts: f64, amps: f64, overvoltage: Option<f64>) -> Output {
         volts,
         amps,
         overvoltage,
+        overvoltage_step: 0.01,
         always_armed: overvoltage.is_some(),
         floats: true,
     }
@@ -96,7 +99,10 @@ const SPD3303X: Ratings = Ratings {
 };
 
 const PL303QMD: Ratings = Ratings {
-    outputs: &[output(30.0, 3.0, Some(31.5)); 2],
+    outputs: &[Output {
+        overvoltage_step: 0.1,
+        ..output(30.0, 3.0, Some(31.5))
+    }; 2],
     current_gain: 0.003,
     current_offset: 0.0003,
     current_step: 0.0001,

@@ -44,6 +44,14 @@ pub(crate) struct Args {
     /// Inject a fault, such as door-open; `dwell sim --list-faults` has them all
     #[arg(long = "fault", value_name = "NAME", conflicts_with = "lab")]
     faults: Vec<String>,
+    /// The simulated models and wiring, such as espec,korad,relays [default: an F4T and DP832s]
+    #[arg(
+        long,
+        value_name = "NAME",
+        value_delimiter = ',',
+        conflicts_with = "lab"
+    )]
+    bench: Vec<String>,
     /// Fixes the simulated samples and noise
     #[arg(long, value_name = "N", default_value_t = 0, conflicts_with = "lab")]
     seed: u64,
@@ -72,6 +80,7 @@ impl Args {
         submission.waiver = self.waiver;
         submission.start_at = start_at;
         submission.faults = self.faults;
+        submission.bench = self.bench;
         submission.seed = self.seed;
 
         cx.block_on(async {

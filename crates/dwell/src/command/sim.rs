@@ -31,6 +31,9 @@ pub(crate) struct Args {
     /// How many chambers
     #[arg(long, value_name = "N", default_value_t = 1)]
     chambers: usize,
+    /// The models and wiring, such as espec,korad,relays [default: an F4T and DP832s]
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    bench: Vec<String>,
     /// Fixes the samples and the noise
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -67,6 +70,14 @@ impl Args {
             .unwrap_or_else(|| dwell_station::usual_samples(&profile.tests));
         let mut options = Options::new(self.seed, slots);
         options.chambers = self.chambers;
+        self.bench
+            .iter()
+            .try_for_each(|word| options.choose(word))?;
+        if options.needs_hands() {
+            return Err(Failure::new(
+                "nobody can turn a dial or carry samples in a served lab; use `dwell run --sim`",
+            ));
+        }
         cx.block_on(async {
             let lab = Lab::new(&profile, options)?;
             self.faults

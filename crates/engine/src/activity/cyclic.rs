@@ -7,6 +7,7 @@ use dwell_profile::{Celsius, Change, Cycling, KelvinPerMinute, PowerCycle, spell
 use super::clock::Clock;
 use super::interruptions::{Interruptions, Stray};
 use super::patience::{Awaited, Patience};
+use super::shuttle::Shuttle;
 use super::sweep::Sweep;
 use super::{Cx, Work};
 use crate::bench::{Goal, Poll, Want};
@@ -34,6 +35,8 @@ pub(super) struct Cycles {
     /// Whether the cycle under way has anything to lose.
     begun: bool,
     travel: Option<Travel>,
+    /// Present if the samples move, and not the set point.
+    shuttle: Option<Shuttle>,
     clock: Clock,
     /// By sample.
     sweeps: Vec<Sweep>,
@@ -44,7 +47,9 @@ pub(super) struct Cycles {
 /// The way to a step, while every poll of it has been seen.
 struct Travel {
     from: Celsius,
+    /// When the step before it was done, and how long that is.
     left: Moment,
+    after: Duration,
     /// The first readings beyond 10 % and 90 % of the span.
     marks: Vec<(Moment, Celsius)>,
 }
@@ -56,7 +61,10 @@ impl Cycles {
             duration: step.duration,
             powered: false,
         });
-        Self::new(steps.collect(), test.cycles, test.change, cx)
+        Self {
+            shuttle: Shuttle::new(test, cx),
+            ..Self::new(steps.collect(), test.cycles, test.change, cx)
+        }
     }
 
     pub(super) fn power(test: &PowerCycle, cx: &mut Cx) -> Self {
@@ -86,6 +94,7 @@ impl Cycles {
             in_cycle: Duration::ZERO,
             begun: cx.phase() == Phase::Dwell,
             travel: None,
+            shuttle: None,
             clock: Clock::default(),
             sweeps: vec![Sweep::default(); count],
             patience: Patience::default(),
@@ -117,6 +126,7 @@ impl Cycles {
     fn go_to(&mut self, step: usize, travel: Option<Travel>) {
         (self.step, self.travel) = (step, travel);
         (self.proven, self.in_step, self.clock) = (None, Duration::ZERO, Clock::default());
+        self.shuttle.iter_mut().for_each(Shuttle::reset);
         if step == 0 {
             (self.in_cycle, self.begun) = (Duration::ZERO, false);
         }
@@ -135,7 +145,19 @@ impl Cycles {
             )),
             _ => None,
         };
-        let (cycle, took) = (cx.log.progress.cycles + 1, poll.begun - travel.left);
+        let moved = self
+            .shuttle
+            .as_ref()
+            .and_then(|shuttle| shuttle.transfer(cx));
+        let (left, arrived) = moved.unwrap_or((travel.left, poll.begun));
+        let (cycle, took) = (cx.log.progress.cycles + 1, arrived - left);
+        let (overstay, last) = (left - travel.left, travel.after);
+        if overstay > (last / 10).max(cx.profile.method.max_gap) {
+            let (overstay, last) = (spell_duration(overstay), spell_duration(last));
+            let detail = format!("first in cycle {cycle}, by {overstay} beyond its {last}.");
+            cx.log
+                .deviate("A step ran over while its transfer waited", &detail);
+        }
         cx.log.write(Fact::Transferred {
             transfer: Transfer {
                 cycle,
@@ -175,6 +197,7 @@ impl Cycles {
         let travel = Travel {
             from,
             left: cx.log.now,
+            after: self.steps[self.step].duration,
             marks: Vec::new(),
         };
         self.go_to(
@@ -209,7 +232,15 @@ impl Work for Cycles {
             }
         });
         let in_band = cx.air_is_at(step.temperature);
-        let proven = in_band && switched && !cx.is_held();
+        let (placed, waiting) = self.shuttle.as_mut().map_or((true, false), |shuttle| {
+            let level = step.temperature;
+            shuttle.observe(level, poll, cx);
+            (
+                shuttle.has_left_for(level, cx),
+                shuttle.waits_for(level, cx),
+            )
+        });
+        let proven = in_band && switched && placed && !poll.frame.moving && !cx.is_held();
 
         let stray = poll
             .air()
@@ -219,7 +250,10 @@ impl Work for Cycles {
                 text: format!("The air at {air} in the {} step", step.temperature),
             });
         self.interruptions.note(poll, missing, stray, cx);
-        let awaited = (!in_band).then_some(Awaited::Air(step.temperature));
+        let awaited = match waiting {
+            true => Some(Awaited::Standby(step.temperature)),
+            false => (placed && !in_band).then_some(Awaited::Air(step.temperature)),
+        };
         // A chamber that has done one cycle can do it again, so then a person is called instead.
         let untried = self.proven.is_none() && cx.log.progress.cycles == 0;
         self.patience.wait(awaited, untried, poll, cx);
@@ -268,7 +302,10 @@ impl Work for Cycles {
             Change::Shock { .. } => None,
             Change::Ramp(rate) => Some(rate),
         };
-        cx.bench.climate.goal = Some(Goal::at(step.temperature, rate));
+        cx.bench.climate.goal = Some(match &mut self.shuttle {
+            Some(shuttle) => shuttle.goal(step.temperature, cx),
+            None => Goal::at(step.temperature, rate),
+        });
         let live = cx.live();
         for &live in live.iter().filter(|_| step.powered) {
             let want = if cx.air_is_at(step.temperature) {

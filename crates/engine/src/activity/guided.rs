@@ -43,7 +43,9 @@ impl Work for Checklist {
     fn observe(&mut self, _: &Poll, _: &mut Cx) {}
 
     fn step(&mut self, cx: &mut Cx) {
-        let done = &cx.state().steps;
+        // A person who sets the chamber does steps too.
+        let listed = |(done, _): &&(String, _)| self.items.iter().any(|(_, action)| action == done);
+        let done: Vec<_> = cx.state().steps.iter().filter(listed).collect();
         let Some((wait, action)) = self.items.get(done.len()) else {
             return cx.enter(Phase::Return);
         };

@@ -18,6 +18,7 @@ mod load;
 mod patience;
 mod recovery;
 mod settling;
+mod shuttle;
 mod steady;
 mod sweep;
 

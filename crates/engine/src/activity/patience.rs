@@ -17,6 +17,8 @@ pub(super) enum Awaited {
     Air(Celsius),
     Humidity(dwell_profile::Humidity),
     Surfaces(Celsius),
+    /// The zone or the chamber that the samples go to next.
+    Standby(Celsius),
 }
 
 #[derive(Default)]
@@ -69,6 +71,13 @@ impl Patience {
                     format!("the air is at {h}")
                 }),
                 "Check that the humidity loop is running and has water.",
+            ),
+            Awaited::Standby(target) => (
+                format!("{target} where the samples go next"),
+                poll.frame.standby.as_ref().map_or(poll.cause(), |other| {
+                    format!("the air there is at {}", other.air)
+                }),
+                "Check that it is running and its door is shut.",
             ),
             Awaited::Surfaces(target) => (
                 format!("{target} at the samples' surfaces"),

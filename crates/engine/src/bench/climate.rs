@@ -1,12 +1,16 @@
 //! Leads the chamber to a condition: along a ramp, and drying the air before it is cooled.
 
+mod places;
+
 use std::time::Duration;
 
-use dwell_profile::{Celsius, Humidity, Kelvin, KelvinPerMinute, Method};
+use dwell_profile::{Celsius, Humidity, Kelvin, Method};
 
-use super::Poll;
+use super::carry::Carry;
+use super::dial::Dial;
+use super::{Goal, Poll};
 use crate::ledger::Ledger;
-use crate::{ChamberReading, ChamberSetting, Command, Fact, Hold, Moment, Trouble, Wiring};
+use crate::{ChamberReading, ChamberSetting, Command, Fact, Hold, Moment, Trouble, Wiring, Zones};
 
 /// Most chambers dry the air only while their humidity loop runs, so it runs at this.
 const DRYING: Humidity = Humidity(20.0);
@@ -17,38 +21,8 @@ const ABOVE_DEW: Kelvin = Kelvin(2.0);
 /// A set point further off than any controller's rounding is not ours.
 const NOT_OURS: Kelvin = Kelvin(0.6);
 /// The standard atmosphere reaches this far from room temperature.
-const AMBIENT: Kelvin = Kelvin(10.0);
+pub(super) const AMBIENT: Kelvin = Kelvin(10.0);
 const RETRY: Duration = Duration::from_secs(1);
-
-/// The condition that a phase wants.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Goal {
-    pub(crate) temperature: Celsius,
-    pub(crate) humidity: Option<Humidity>,
-    /// None moves the set point in one step.
-    pub(crate) rate: Option<KelvinPerMinute>,
-    pub(crate) purge: bool,
-}
-
-impl Goal {
-    pub(crate) fn room(method: &Method) -> Self {
-        Self::at(method.room, Some(method.ramp))
-    }
-
-    /// The chamber's part of the safe state. One step, so that it gets there without us.
-    pub(crate) fn safe(method: &Method) -> Self {
-        Self::at(method.room, None)
-    }
-
-    pub(crate) fn at(temperature: Celsius, rate: Option<KelvinPerMinute>) -> Self {
-        Self {
-            temperature: tenths(temperature),
-            humidity: None,
-            rate,
-            purge: false,
-        }
-    }
-}
 
 pub(crate) struct Climate {
     /// None leaves the chamber alone.
@@ -57,7 +31,15 @@ pub(crate) struct Climate {
     pub(crate) damp_test: bool,
     /// When the chamber was last read.
     pub(crate) heard: Moment,
+    /// Of the place where the samples are, and of the other.
     reading: Option<ChamberReading>,
+    standby: Option<ChamberReading>,
+    dial: Option<Dial>,
+    carry: Option<Carry>,
+    /// Whether the samples are in the partner, so that the two chambers have changed roles.
+    away: bool,
+    /// Whether a test waits for them to be brought back.
+    astray: bool,
     /// The goal that the latest reading has already been weighed against.
     weighed: Option<Goal>,
     /// Where the ramp has got to, and when.
@@ -71,8 +53,16 @@ pub(crate) struct Climate {
 }
 
 impl Climate {
-    pub(super) fn new(now: Moment) -> Self {
+    pub(super) fn new(wiring: &Wiring, now: Moment) -> Self {
         Self {
+            standby: None,
+            dial: wiring.manual.then(Dial::default),
+            carry: match &wiring.zones {
+                Some(Zones::Pair { home, partner, .. }) => Some(Carry::new(home, partner)),
+                _ => None,
+            },
+            away: false,
+            astray: false,
             goal: None,
             damp_test: false,
             heard: now,
@@ -109,19 +99,33 @@ impl Climate {
 
     /// Whether the chamber has taken room temperature and humidity off, and read them back.
     pub(crate) fn is_set_to_room(&self, method: &Method) -> bool {
-        let at_room =
-            |s: ChamberSetting| s.temperature == tenths(method.room) && s.humidity.is_none();
+        !self.astray && self.has_room_setting(method)
+    }
+
+    fn has_room_setting(&self, method: &Method) -> bool {
+        let room = tenths(method.room);
+        if let Some(dial) = &self.dial {
+            return dial.setting() == Some(room);
+        }
+        let at_room = |s: ChamberSetting| {
+            s.temperature == room && s.humidity.is_none() && s.standby.is_none_or(|t| t == room)
+        };
         self.sent.is_none() && self.confirmed.is_some_and(|(setting, _)| at_room(setting))
     }
 
     /// Whether it can be left: set to room, or deaf to us but showing a harmless setting.
     pub(crate) fn is_safe(&self, method: &Method) -> bool {
+        if let Some(dial) = &self.dial {
+            return dial.is_safe();
+        }
         let harmless = |r: &ChamberReading| {
             r.humidity_set_point.is_none() && (r.set_point - method.room).abs() <= AMBIENT
         };
         let deaf = matches!(self.trouble(), Some(Trouble::Refused(_)));
         let purging = self.confirmed.is_some_and(|(setting, _)| setting.purge);
-        (self.is_set_to_room(method) && !purging) || (deaf && self.reading().is_some_and(harmless))
+        let left_harmless = self.reading().is_some_and(harmless)
+            && self.standby().map_or(self.carry.is_none(), harmless);
+        (self.has_room_setting(method) && !purging) || (deaf && left_harmless)
     }
 
     /// Starts again from what the chamber is really doing.
@@ -134,6 +138,7 @@ impl Climate {
     pub(super) fn observe(&mut self, poll: &Poll, log: &mut Ledger) {
         let was_silent = self.reading.is_none();
         self.reading.clone_from(&poll.frame.chamber);
+        self.standby.clone_from(&poll.frame.standby);
         self.weighed = None;
         let Some(reading) = &poll.frame.chamber else {
             return;
@@ -146,8 +151,11 @@ impl Climate {
         if since >= poll.begun || self.sent.is_some() || reading.alarm.is_some() {
             return;
         }
-        let stopped = reading.running == Some(false);
-        let moved = (reading.set_point - setting.temperature).abs() > NOT_OURS;
+        let setting = self.turned(setting);
+        let other = poll.frame.standby.as_ref().zip(setting.standby);
+        let held = || other.into_iter().chain([(reading, setting.temperature)]);
+        let stopped = held().any(|(reading, _)| reading.running == Some(false));
+        let moved = held().any(|(reading, ours)| (reading.set_point - ours).abs() > NOT_OURS);
         let loop_changed = reading.humidity_set_point.is_some() != setting.humidity.is_some();
         if stopped && !moved && !was_silent && log.record.running.is_some() {
             self.forget();
@@ -182,6 +190,10 @@ impl Climate {
 
     pub(super) fn drive(&mut self, wiring: &Wiring, method: &Method, log: &mut Ledger) {
         let Some(goal) = self.goal else { return };
+        if self.dial.is_some() {
+            return self.have_set(goal, method, log);
+        }
+        self.have_carried(goal, method, log);
         if self.sent.is_some() || self.weighed == Some(goal) {
             return;
         }
@@ -220,13 +232,15 @@ impl Climate {
         };
         self.ramp = Some((point, log.now));
 
-        let setting = ChamberSetting {
+        let standby = tenths(goal.standby.unwrap_or(method.room));
+        let setting = self.turned(ChamberSetting {
+            standby: wiring.zones.is_some().then_some(standby),
             temperature: tenths(point),
             humidity: goal
                 .humidity
                 .or(floor.filter(|_| wiring.humidity).map(|_| DRYING)),
             purge: goal.purge && wiring.purge,
-        };
+        });
         if self.confirmed.map(|(confirmed, _)| confirmed) != Some(setting) {
             self.sent = Some(setting);
             log.command(Command::SetChamber(setting));
@@ -298,6 +312,6 @@ fn start(goal: &Goal, reading: &ChamberReading, method: &Method) -> Celsius {
 }
 
 /// Controllers take one decimal.
-fn tenths(temperature: Celsius) -> Celsius {
+pub(super) fn tenths(temperature: Celsius) -> Celsius {
     Celsius((temperature.0 * 10.0).round() / 10.0)
 }

@@ -3,7 +3,10 @@
 //! A phase only says what it wants. Each controller compares that with what was last confirmed and
 //! takes the next safe step, so a restart or a fault needs no path of its own.
 
+mod carry;
 mod climate;
+mod dial;
+mod goal;
 mod moisture;
 mod poller;
 mod rail;
@@ -12,7 +15,9 @@ mod slot;
 
 use dwell_profile::{Method, Profile};
 
-pub(crate) use climate::{Climate, Goal};
+pub(crate) use carry::Place;
+pub(crate) use climate::Climate;
+pub(crate) use goal::Goal;
 pub(crate) use moisture::Moisture;
 pub(crate) use poller::{Poll, Poller};
 pub(crate) use slot::{Slot, Want};
@@ -38,9 +43,9 @@ impl Bench {
             slots: slots
                 .map(|(index, wired)| Slot::new(index, wired, now))
                 .collect(),
+            climate: Climate::new(&wiring, now),
             wiring,
             poller,
-            climate: Climate::new(now),
             moisture: Moisture::default(),
             latest: None,
             crediting: false,
@@ -48,7 +53,13 @@ impl Bench {
     }
 
     /// Stores a frame, and lets each controller see it.
-    pub(crate) fn observe(&mut self, frame: Frame, profile: &Profile, log: &mut Ledger) -> Poll {
+    pub(crate) fn observe(
+        &mut self,
+        mut frame: Frame,
+        profile: &Profile,
+        log: &mut Ledger,
+    ) -> Poll {
+        self.climate.follow_samples(&mut frame, &log.record);
         let poll = self.poller.end(frame, log.now);
         let shown = |slot: usize| self.slots.get(slot).and_then(Slot::pattern_polled);
         let row = Row::of(poll.begun, &poll.frame, &self.wiring, shown);

@@ -32,7 +32,11 @@ pub(super) fn fault(
                     "{name} measures {volts} for a setting of {set}"
                 )))
             } else if size + slack >= allowed.min {
-                None
+                // An output that feeds several samples does not hold one of them to its limit.
+                let over = amps.filter(|amps| *amps - wired.amps.at(*amps) > limit * 1.05)?;
+                Some(RailFault::Sample(format!(
+                    "{name} is overloaded: it draws {over}, beyond its limit of {limit}"
+                )))
             } else if amps.is_some_and(|amps| amps + wired.amps.at(amps) >= limit * 0.9) {
                 Some(RailFault::Sample(format!(
                     "{name} is shorted or overloaded: it fell to {volts} at its limit of {limit}"

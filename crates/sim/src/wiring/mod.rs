@@ -17,6 +17,12 @@ pub(crate) struct Wiring {
     /// The chambers' range in °C.
     pub(crate) range: (f64, f64),
     pub(crate) humidity: bool,
+    /// How many chambers there are, a partner included.
+    pub(crate) chambers: usize,
+    /// The first chamber's cold partner.
+    pub(crate) partner: Option<usize>,
+    /// The thermocouple in each chamber, if people set them.
+    pub(crate) air_sensors: Vec<Terminal>,
     /// How many of the first instruments share a line.
     on_one_line: usize,
 }
@@ -63,7 +69,11 @@ impl Wiring {
             )));
         }
         let (coldest, hottest) = extremes(profile);
+        let chambers = options.chambers + usize::from(options.partner);
         let mut wiring = Self {
+            chambers,
+            partner: options.partner.then_some(options.chambers),
+            air_sensors: Vec::new(),
             devices: Vec::new(),
             slots: Vec::new(),
             range: (
@@ -74,14 +84,12 @@ impl Wiring {
                 },
                 (hottest + 10.0).ceil().max(150.0),
             ),
-            humidity: options.humidity && options.chamber != ChamberModel::WeissShock,
-            on_one_line: if options.shared_line {
-                options.chambers
-            } else {
-                0
-            },
+            humidity: options.humidity
+                && !options.manual
+                && options.chamber != ChamberModel::WeissShock,
+            on_one_line: if options.shared_line { chambers } else { 0 },
         };
-        for _ in 0..options.chambers {
+        for _ in 0..chambers {
             wiring.add(Model::Chamber(options.chamber));
         }
         for chamber in 0..options.chambers {
@@ -127,6 +135,10 @@ impl Wiring {
             model => model,
         };
         let mut free = Vec::new();
+        if options.manual {
+            let sensor = self.take(Model::Meter(options.meter), &mut free);
+            self.air_sensors.push(sensor);
+        }
         for outputs in outputs {
             let surface =
                 surface_controlled.then(|| self.take(Model::Meter(options.meter), &mut free));

@@ -102,8 +102,12 @@ impl World {
         let (chamber, faults) = (&self.chambers[index], self.devices[index].faults);
         let driven = chamber.controls.running() && !faults.has(FaultKind::ChamberStuck);
         let mut target = chamber.working_set_point();
-        if chamber.controls.cascade {
-            target -= self.slots[self.slots_in(index).start].self_heating();
+        if let Some(slot) = self
+            .slots_in(index)
+            .next()
+            .filter(|_| chamber.controls.cascade)
+        {
+            target -= self.slots[slot].self_heating();
         }
         if faults.has(FaultKind::RunawayHeat) {
             target = self.dynamics.runaway;

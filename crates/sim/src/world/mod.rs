@@ -12,6 +12,7 @@ mod sensors;
 mod sequence;
 mod watch;
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -49,6 +50,8 @@ pub(crate) struct World {
     pub(crate) devices: Vec<Device>,
     pub(crate) record: Record,
     pub(crate) watches: Vec<Option<WatchState>>,
+    /// For each chamber, the slots whose samples are in it.
+    contents: Vec<Range<usize>>,
     profile: Arc<Profile>,
     dynamics: Dynamics,
     /// For each rail, a nominal sample's current on each pattern.
@@ -63,9 +66,11 @@ pub(crate) struct World {
 impl World {
     pub(crate) fn new(profile: Arc<Profile>, wiring: Arc<Wiring>, seed: u64) -> Self {
         let mut factory = Noise::new(seed, 1);
-        let chambers = wiring.slots.last().map_or(0, |slot| slot.chamber + 1);
+        let chambers = wiring.chambers;
+        let before = |chamber| wiring.slots.partition_point(|slot| slot.chamber < chamber);
         let mut world = Self {
             now: 0.0,
+            contents: (0..chambers).map(|at| before(at)..before(at + 1)).collect(),
             chambers: (0..chambers).map(|_| Chamber::new()).collect(),
             slots: wiring
                 .slots
@@ -216,10 +221,30 @@ impl World {
         );
     }
 
-    /// The slots in a chamber.
-    fn slots_in(&self, chamber: usize) -> std::ops::Range<usize> {
-        let each = self.slots.len() / self.chambers.len();
-        chamber * each..(chamber + 1) * each
+    /// The slots whose samples are in a chamber.
+    fn slots_in(&self, chamber: usize) -> Range<usize> {
+        self.contents[chamber].clone()
+    }
+
+    /// The chamber that a slot's sample is in.
+    fn chamber_of(&self, slot: usize) -> usize {
+        let holder = self.contents.iter().position(|slots| slots.contains(&slot));
+        holder.unwrap_or(self.wiring.slots[slot].chamber)
+    }
+
+    /// Carries the first chamber's samples into the chamber `to`: its partner, or itself.
+    pub(crate) fn carry(&mut self, to: usize) {
+        let from = self.chamber_of(0);
+        if from == to || !(to == 0 || Some(to) == self.wiring.partner) {
+            return;
+        }
+        for slot in self.slots_in(from) {
+            if self.slots[slot].live != 0 {
+                let detail = "a sample was carried while its slot was live".to_owned();
+                self.violate_slot(ViolationKind::HotPlug, slot, detail, None);
+            }
+        }
+        self.contents.swap(from, to);
     }
 }
 

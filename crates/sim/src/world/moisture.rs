@@ -93,7 +93,7 @@ impl World {
 
     pub(super) fn powered_wet(&mut self, slot: usize, detail: String) {
         self.slots[slot].wet_and_live = Some((self.now, true));
-        let chamber = self.wiring.slots[slot].chamber;
+        let chamber = self.chamber_of(slot);
         // Without a humidity sensor the host cannot see what a fault does to the air.
         let blinding = if self.wiring.humidity {
             FaultKind::hampers_host

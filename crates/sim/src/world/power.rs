@@ -97,6 +97,9 @@ impl Device {
                 }
             }
         }
+        let sensors = wiring.air_sensors.iter().enumerate();
+        let sensors = sensors.filter(|(_, input)| here(input));
+        probes.extend(sensors.map(|(chamber, input)| (input.number, Probe::Air(chamber))));
         probes.sort_by_key(|&(number, _)| number);
         Self {
             faults: Faults::default(),

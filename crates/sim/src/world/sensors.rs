@@ -18,8 +18,14 @@ const HUMIDITY_NOISE: f64 = 0.3;
 /// What a meter's input is wired to.
 #[derive(Clone, Copy)]
 pub(super) enum Probe {
+    /// A chamber's air.
+    Air(usize),
     Surface(usize),
-    Shunt { slot: usize, rail: usize, ohms: f64 },
+    Shunt {
+        slot: usize,
+        rail: usize,
+        ohms: f64,
+    },
 }
 
 /// What a meter finds at an input.
@@ -41,11 +47,14 @@ impl World {
 
     /// A controller's own product sensor, which is taped to the first sample.
     pub(crate) fn read_part(&mut self, chamber: usize) -> f64 {
-        self.read_surface(self.slots_in(chamber).start)
+        match self.slots_in(chamber).next() {
+            Some(slot) => self.read_surface(slot),
+            None => self.read_air(chamber),
+        }
     }
 
     fn read_surface(&mut self, slot: usize) -> f64 {
-        let air = self.chambers[self.wiring.slots[slot].chamber].air;
+        let air = self.chambers[self.chamber_of(slot)].air;
         let truth = self.slots[slot]
             .sample
             .as_ref()
@@ -80,6 +89,7 @@ impl World {
             return Signal::Open;
         };
         match probes[at].1 {
+            Probe::Air(chamber) => Signal::Thermocouple(self.read_air(chamber)),
             Probe::Surface(slot) if self.thermocouple_is_open(slot) => Signal::Open,
             Probe::Surface(slot) => Signal::Thermocouple(self.read_surface(slot)),
             Probe::Shunt { slot, rail, ohms } => {

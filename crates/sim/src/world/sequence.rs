@@ -247,7 +247,8 @@ fn wrong_settings(rail: &Rail, channel: &Channel) -> Vec<(ViolationKind, String)
         problems.push((ViolationKind::Unprotected, detail));
     }
     let guard = channel.overvoltage;
-    let guarded = guard.armed && (guard.level - rail.overvoltage.0).abs() <= VOLTS_SLACK;
+    let step = channel.rating.overvoltage_step * 1.01;
+    let guarded = guard.armed && (guard.level - rail.overvoltage.0).abs() <= step;
     if channel.rating.overvoltage.is_some() && !guarded {
         let detail = format!(
             "{name} was live without over-voltage protection at {}",

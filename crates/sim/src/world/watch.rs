@@ -52,10 +52,7 @@ impl World {
     }
 
     fn holds(&self, slot: usize, condition: &Condition) -> bool {
-        let (state, chamber) = (
-            &self.slots[slot],
-            &self.chambers[self.wiring.slots[slot].chamber],
-        );
+        let (state, chamber) = (&self.slots[slot], &self.chambers[self.chamber_of(slot)]);
         let temperature = match condition.sensor {
             Sensor::Air => Some(chamber.air),
             Sensor::Surface => state.sample.as_ref().map(|sample| sample.temperature),

@@ -5,7 +5,8 @@ use std::time::Duration;
 use dwell_engine::{ChamberSetting, Outputs, SlotAction, SlotOutcome, Trouble};
 use dwell_link::{Error, ErrorKind};
 use dwell_panel_driver::{Evidence, PanelDriver};
-use dwell_profile::{Amps, Span, Volts, spell_duration};
+use dwell_power_supply::Status;
+use dwell_profile::{Amps, Volts, spell_duration};
 use tokio::time::timeout;
 
 use super::rig::{Output, Parts, RigSlot};
@@ -17,19 +18,18 @@ const SETTING_STEPS: (Volts, Amps) = (Volts(0.01), Amps(0.001));
 
 impl Parts {
     pub(super) async fn set_chamber(&self, setting: ChamberSetting) -> Result<(), Trouble> {
-        let ChamberSetting {
+        let home = self.chamber.set(setting).await;
+        let Some((partner, temperature)) = self.partner.as_ref().zip(setting.standby) else {
+            return home;
+        };
+        // Each goes to the safe state, whatever becomes of the other.
+        let setting = ChamberSetting {
             temperature,
-            humidity,
-            purge,
-        } = setting;
-        let name = &self.chamber.name;
-        if let Some(Span { min, max }) = self.range.filter(|range| !range.contains(temperature)) {
-            let text = format!("{name}: {temperature} is outside its range of {min} to {max}");
-            return Err(Trouble::Refused(text));
-        }
-        let mut chamber = self.chamber.driver.lock().await;
-        let set = chamber.set(temperature, humidity, purge).await;
-        set.map_err(|error| trouble(name, &error))
+            humidity: None,
+            standby: None,
+            ..setting
+        };
+        home.and(partner.set(setting).await)
     }
 
     pub(super) async fn act(
@@ -78,54 +78,80 @@ async fn drive(panel: &mut dyn PanelDriver, action: SlotAction) -> Result<SlotOu
 
 impl RigSlot {
     async fn survey(&self) -> Result<Outputs, Trouble> {
-        let (mut all_off, mut all_right) = (true, true);
+        let mut all: Option<Outputs> = None;
         for output in &self.outputs {
-            let status = output
-                .supply
-                .driver
-                .lock()
-                .await
-                .status(output.channel)
-                .await;
-            let status = status.map_err(|error| output.trouble(&error))?;
-            all_off &= !status.on;
-            all_right &= status.on
-                && (status.volts - output.volts).abs() < SETTING_STEPS.0 * 0.9
-                && (status.amps - output.amps).abs() < SETTING_STEPS.1 * 0.9;
+            let found = output.survey().await?;
+            all = Some(match all {
+                Some(others) if others != found => Outputs::Mixed,
+                _ => found,
+            });
         }
-        Ok(match (all_off, all_right) {
-            (true, _) => Outputs::Off,
-            (_, true) => Outputs::On,
-            _ => Outputs::Mixed,
-        })
+        Ok(all.unwrap_or(Outputs::Off))
     }
 }
 
 impl Output {
+    async fn survey(&self) -> Result<Outputs, Trouble> {
+        if let Some(branch) = &self.branch {
+            return branch.survey(self).await;
+        }
+        Ok(match self.status().await? {
+            status if !status.on => Outputs::Off,
+            status if self.is_rightly_on(&status, self.amps) => Outputs::On,
+            _ => Outputs::Mixed,
+        })
+    }
+
     async fn arm(&self) -> Result<(), Trouble> {
-        let mut supply = self.supply.driver.lock().await;
-        let done = supply.program(self.channel, self.volts, self.amps, Some(self.overvoltage));
-        done.await.map_err(|error| self.trouble(&error))
+        match &self.branch {
+            Some(branch) => branch.arm(self).await,
+            None => self.program(self.amps).await,
+        }
     }
 
     async fn switch(&self, on: bool) -> Result<(), Trouble> {
-        let done = self
-            .supply
-            .driver
-            .lock()
-            .await
-            .switch(self.channel, on)
-            .await;
-        done.map_err(|error| self.trouble(&error))
+        match &self.branch {
+            Some(branch) if on => branch.switch_on(self).await,
+            Some(branch) => branch.switch_off(self).await,
+            None => self.switch_channel(on).await,
+        }
     }
 
     async fn measure(&self) -> Result<SlotOutcome, Trouble> {
+        if let Some(branch) = &self.branch {
+            return branch.measure(self).await;
+        }
+        let (volts, amps) = self.measure_channel().await?;
+        Ok(SlotOutcome::Measured { volts, amps })
+    }
+
+    pub(super) async fn status(&self) -> Result<Status, Trouble> {
+        let status = self.supply.driver.lock().await.status(self.channel).await;
+        status.map_err(|error| self.trouble(&error))
+    }
+
+    pub(super) fn is_rightly_on(&self, status: &Status, amps: Amps) -> bool {
+        status.on
+            && (status.volts - self.volts).abs() < SETTING_STEPS.0 * 0.9
+            && (status.amps - amps).abs() < SETTING_STEPS.1 * 0.9
+    }
+
+    pub(super) async fn program(&self, amps: Amps) -> Result<(), Trouble> {
+        let mut supply = self.supply.driver.lock().await;
+        let done = supply.program(self.channel, self.volts, amps, Some(self.overvoltage));
+        done.await.map_err(|error| self.trouble(&error))
+    }
+
+    pub(super) async fn switch_channel(&self, on: bool) -> Result<(), Trouble> {
+        let mut supply = self.supply.driver.lock().await;
+        let done = supply.switch(self.channel, on).await;
+        done.map_err(|error| self.trouble(&error))
+    }
+
+    pub(super) async fn measure_channel(&self) -> Result<(Volts, Amps), Trouble> {
         let measured = self.supply.driver.lock().await.measure(self.channel).await;
         let measured = measured.map_err(|error| self.trouble(&error))?;
-        Ok(SlotOutcome::Measured {
-            volts: self.signed(measured.volts),
-            amps: measured.amps.abs(),
-        })
+        Ok((self.signed(measured.volts), measured.amps.abs()))
     }
 
     fn trouble(&self, error: &Error) -> Trouble {
@@ -136,7 +162,7 @@ impl Output {
     }
 }
 
-fn trouble(instrument: &str, error: &Error) -> Trouble {
+pub(super) fn trouble(instrument: &str, error: &Error) -> Trouble {
     let text = format!("{instrument}: {error}");
     match error.kind() {
         ErrorKind::Link | ErrorKind::Reply => Trouble::Link(text),

@@ -2,7 +2,7 @@
 
 use dwell_chamber::{Alarm, Reading};
 use dwell_link::Result;
-use futures_util::future::{join_all, join3};
+use futures_util::future::{join_all, join4};
 
 use super::Bench;
 use crate::Placement;
@@ -24,6 +24,7 @@ struct Chosen {
     chambers: Vec<usize>,
     supplies: Vec<usize>,
     meters: Vec<usize>,
+    boards: Vec<usize>,
 }
 
 impl Bench {
@@ -33,6 +34,7 @@ impl Bench {
             chambers: (0..self.0.chambers.len()).collect(),
             supplies: (0..self.0.supplies.len()).collect(),
             meters: (0..self.0.meters.len()).collect(),
+            boards: (0..self.0.boards.len()).collect(),
         })
         .await
     }
@@ -43,9 +45,14 @@ impl Bench {
             chambers: vec![placement.chamber],
             supplies: Vec::new(),
             meters: Vec::new(),
+            boards: Vec::new(),
         };
-        if let Ok((_, slots)) = self.lab().placed(placement) {
+        chosen.chambers.extend(placement.partner.map(|p| p.chamber));
+        if let Ok((chamber, slots)) = self.lab().placed(placement) {
+            chosen.meters.extend(chamber.manual.map(|tap| tap.meter));
             for slot in slots {
+                let relays = slot.feeds.iter().filter_map(|feed| feed.relay);
+                chosen.boards.extend(relays.map(|relay| relay.board));
                 let shunts = slot.feeds.iter().filter_map(|feed| Some(feed.shunt?.tap));
                 chosen
                     .meters
@@ -64,7 +71,17 @@ impl Bench {
         let chambers = join_all(chambers.map(|(at, unit)| async move {
             let found = async {
                 let mut chamber = unit.driver.lock().await;
-                let (identity, reading) = (chamber.identify().await?, chamber.read().await?);
+                let identity = chamber.identify().await?;
+                // Reading a manual chamber would set its meter up.
+                if self
+                    .lab()
+                    .chambers
+                    .get(at)
+                    .is_some_and(|c| c.manual.is_some())
+                {
+                    return Ok((identity.text, None));
+                }
+                let reading = chamber.read().await?;
                 if let Some(entry) = self.lab().chambers.get_mut(at) {
                     entry.humidity = identity.controls_humidity;
                     entry.alarms_unknown = reading.alarm == Alarm::Unknown;
@@ -90,8 +107,14 @@ impl Bench {
             let identity = unit.driver.lock().await.meter.identify().await;
             outcome(&unit.name, identity.map(|identity| (identity.text, None)))
         }));
-        let (chambers, supplies, meters) = join3(chambers, supplies, meters).await;
-        [chambers, supplies, meters].concat()
+        let boards = self.0.boards.iter().enumerate();
+        let boards = boards.filter(|(at, _)| chosen.boards.contains(at));
+        let boards = join_all(boards.map(|(_, unit)| async move {
+            let identity = unit.driver.lock().await.identify().await;
+            outcome(&unit.name, identity.map(|identity| (identity.text, None)))
+        }));
+        let all = join4(chambers, supplies, meters, boards).await;
+        <[_; 4]>::from(all).concat()
     }
 }
 

@@ -1,26 +1,34 @@
 //! A lab's instruments, open and shared between its runs.
 
 mod act;
+mod bus;
+mod climate;
 mod identify;
+mod manual;
 mod outputs;
 mod poll;
 mod rig;
+mod scanner;
+mod wire_log;
 
+use std::convert::identity;
 use std::sync::{self, Arc, MutexGuard, PoisonError};
 
 use dwell_chamber::Chamber;
 use dwell_link::{Connector, Links};
-use dwell_meter::{Input, Meter};
 use dwell_panel_driver::PanelDriver;
 use dwell_power_supply::Supply;
+use dwell_power_supply::relay::{self, RelayBoard};
 use dwell_profile::{Problem, Problems, Profile};
 use tokio::sync::Mutex;
 
 use crate::lab::{Build, split};
 use crate::{Fit, Instrument, Lab, Placement};
 pub use identify::Identified;
+use manual::Manual;
 pub(crate) use outputs::Terminal;
 pub use rig::Rig;
+use scanner::Scanner;
 
 /// Every instrument of a lab. Clones share them.
 #[derive(Clone)]
@@ -33,6 +41,7 @@ struct Instruments {
     chambers: Vec<Shared<Box<dyn Chamber>>>,
     supplies: Vec<Shared<Box<dyn Supply>>>,
     meters: Vec<Shared<Scanner>>,
+    boards: Vec<Shared<Box<dyn RelayBoard>>>,
     /// One for each slot.
     panels: Vec<Option<Shared<Box<dyn PanelDriver>>>>,
 }
@@ -43,14 +52,6 @@ type Shared<T> = Arc<Unit<T>>;
 struct Unit<T> {
     name: String,
     driver: Mutex<T>,
-}
-
-/// A meter, which scans the inputs of every slot so that runs need not set it up in turn.
-struct Scanner {
-    meter: Box<dyn Meter>,
-    inputs: Vec<Input>,
-    /// It is set up at its first scan, since identifying must change no setting.
-    configured: bool,
 }
 
 impl Bench {
@@ -66,32 +67,28 @@ impl Bench {
         connector: Arc<dyn Connector>,
         mut panel: impl FnMut(&str) -> Option<Box<dyn PanelDriver>>,
     ) -> Result<Bench, Problems> {
-        let links = &mut Links::new(connector);
-        let chambers = lab.chambers.iter().map(|entry| {
-            open(&entry.instrument, links, dwell_chamber::open, |chamber| {
-                chamber
-            })
-        });
-        let chambers = chambers.collect::<Result<_, _>>()?;
-        let supplies = lab.supplies.iter().map(|entry| {
-            open(
-                &entry.instrument,
-                links,
-                dwell_power_supply::open,
-                |supply| supply,
-            )
-        });
+        let links = &mut Links::new(wire_log::around(connector, lab)?);
+        let supplies = lab
+            .supplies
+            .iter()
+            .map(|entry| open(&entry.instrument, links, dwell_power_supply::open, identity));
         let supplies = supplies.collect::<Result<_, _>>()?;
         let meters = lab.meters.iter().map(|entry| {
             open(&entry.instrument, links, dwell_meter::open, |meter| {
-                Scanner {
-                    meter,
-                    inputs: entry.inputs.clone(),
-                    configured: false,
-                }
+                Scanner::new(meter, entry.inputs.clone())
             })
         });
-        let meters = meters.collect::<Result<_, _>>()?;
+        let meters: Vec<_> = meters.collect::<Result<_, _>>()?;
+        let chambers = lab.chambers.iter().map(|entry| {
+            match entry.manual.and_then(|tap| Manual::open(&meters, tap)) {
+                Some(manual) => Ok(share(entry.instrument.name.clone(), manual)),
+                None => open(&entry.instrument, links, dwell_chamber::open, identity),
+            }
+        });
+        let chambers = chambers.collect::<Result<_, _>>()?;
+        let boards = lab.boards.iter();
+        let boards = boards.map(|entry| open(&entry.instrument, links, relay::open, identity));
+        let boards = boards.collect::<Result<_, _>>()?;
         let panels = lab.slot_names().map(|slot| {
             panel(slot).map(|driver| share(format!("the panel driver of slot {slot}"), driver))
         });
@@ -100,6 +97,7 @@ impl Bench {
             chambers,
             supplies,
             meters,
+            boards,
             panels: panels.collect(),
         })))
     }

@@ -6,25 +6,31 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use dwell_chamber::Alarm;
-use dwell_engine::{ChamberReading, Frame, RailReading, SlotReading};
-use dwell_link::{Error, Result};
-use dwell_meter::{Accuracy, Value};
-use dwell_power_supply::Supply;
-use dwell_profile::{Amps, Ohms, spell_duration};
-use futures_util::future::{join_all, join3};
+use dwell_engine::{Frame, RailReading, SlotReading};
+use dwell_link::Result;
+use dwell_meter::Value;
+use dwell_power_supply::relay::RelayBoard;
+use dwell_power_supply::{Measurement, Supply};
+use dwell_profile::{Volts, spell_duration};
+use futures_util::future::{join_all, join5};
 use tokio::time::timeout;
 
+use super::bus::Contact;
+use super::climate::Oven;
 use super::rig::{Output, Parts};
+use super::scanner::Gauge;
 use super::{Scanner, Shared};
-use crate::lab::{Shunt, Tap};
+use crate::lab::Tap;
 
-/// What a poll asks of each supply and meter.
+/// What a poll asks of each supply, meter and relay board.
 #[derive(Default)]
 pub(super) struct Rounds {
     supplies: Vec<Round<Box<dyn Supply>, RailTarget>>,
     meters: Vec<Round<Scanner, InputTarget>>,
+    boards: Vec<BoardRound>,
 }
+
+type BoardRound = Round<Box<dyn RelayBoard>, RelayTarget>;
 
 struct Round<D, T> {
     unit: Shared<D>,
@@ -42,15 +48,14 @@ struct InputTarget {
     /// Its place in the scan.
     place: usize,
     slot: usize,
-    /// None for the surface's thermocouple.
-    shunt: Option<ShuntTarget>,
+    /// The rail and its shunt; none for the surface's thermocouple.
+    shunt: Option<(usize, Gauge)>,
 }
 
-struct ShuntTarget {
+struct RelayTarget {
+    relay: Contact,
+    slot: usize,
     rail: usize,
-    resistance: Ohms,
-    /// The steps in one amp, a power of ten.
-    steps: f64,
 }
 
 impl Rounds {
@@ -68,34 +73,20 @@ impl Rounds {
             has_shunt,
         };
         add(&mut self.supplies, &output.supply, target);
+        if let Some(relay) = output.branch.as_ref().map(|branch| branch.relay().clone()) {
+            let board = relay.board.clone();
+            add(&mut self.boards, &board, RelayTarget { relay, slot, rail });
+        }
     }
 
     pub(super) fn add_shunt(
         &mut self,
-        meter: &Shared<Scanner>,
-        shunt: Shunt,
-        accuracy: Accuracy,
+        (meter, place, gauge): &(Shared<Scanner>, usize, Gauge),
         slot: usize,
         rail: usize,
     ) {
-        // The last digit kept is the first that the meter's fixed error makes doubtful.
-        let decimals = -(accuracy.volts_offset.0 / shunt.resistance.0)
-            .log10()
-            .floor();
-        let target = ShuntTarget {
-            rail,
-            resistance: shunt.resistance,
-            steps: 10f64.powi(decimals.clamp(0.0, 12.0) as i32),
-        };
-        add(
-            &mut self.meters,
-            meter,
-            InputTarget {
-                place: shunt.tap.place,
-                slot,
-                shunt: Some(target),
-            },
-        );
+        let (place, shunt) = (*place, Some((rail, *gauge)));
+        add(&mut self.meters, meter, InputTarget { place, slot, shunt });
     }
 
     pub(super) fn add_surface(&mut self, meter: &Shared<Scanner>, tap: Tap, slot: usize) {
@@ -147,15 +138,35 @@ impl Parts {
             supplies.filter(|round| round.targets.iter().any(|target| poll.asks(target.slot)));
         let meters = self.rounds.meters.iter();
         let meters = meters.filter(|round| round.targets.iter().any(|target| poll.wants(target)));
-        let all = join3(
-            poll.ask(&self.chamber.name, poll.chamber(self)),
+        let boards = self.rounds.boards.iter();
+        let partner = async {
+            if let Some(oven) = &self.partner {
+                Box::pin(poll.ask(&oven.unit.name, poll.partner(oven))).await;
+            }
+        };
+        let (.., relays) = join5(
+            poll.ask(&self.chamber.unit.name, poll.chamber(&self.chamber)),
+            partner,
             join_all(supplies.map(|round| poll.ask(&round.unit.name, poll.supply(round)))),
             join_all(meters.map(|round| poll.ask(&round.unit.name, poll.meter(round)))),
-        );
-        all.await;
-        poll.frame
-            .into_inner()
-            .unwrap_or_else(PoisonError::into_inner)
+            join_all(boards.map(|round| poll.board(round))),
+        )
+        .await;
+        let frame = poll.frame.into_inner();
+        let mut frame = frame.unwrap_or_else(PoisonError::into_inner);
+        // The supply's voltage is the sample's only behind a relay that is known to be closed.
+        for (round, states) in self.rounds.boards.iter().zip(relays) {
+            for target in &round.targets {
+                if let Some(reading) = rail(&mut frame, target.slot, target.rail) {
+                    reading.volts = match &states {
+                        Some(states) if target.relay.is_closed_in(states) => reading.volts,
+                        Some(_) => Some(Volts(0.0)),
+                        None => None,
+                    };
+                }
+            }
+        }
+        frame
     }
 }
 
@@ -180,42 +191,53 @@ impl Poll<'_> {
         self.frame.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    async fn ask(&self, name: &str, reading: impl Future<Output = Result<()>>) {
+    async fn ask<T>(&self, name: &str, reading: impl Future<Output = Result<T>>) -> Option<T> {
         let fault = match timeout(self.within, reading).await {
-            Ok(Ok(())) => return,
+            Ok(Ok(read)) => return Some(read),
             Ok(Err(error)) => format!("{name}: {error}"),
             Err(_) => format!("{name}: no answer within {}", spell_duration(self.within)),
         };
         self.frame().faults.push(fault);
+        None
     }
 
-    async fn chamber(&self, parts: &Parts) -> Result<()> {
-        let reading = parts.chamber.driver.lock().await.read().await?;
-        self.frame().chamber = Some(ChamberReading {
-            air: reading.air,
-            humidity: reading.humidity,
-            set_point: reading.temperature_set_point,
-            humidity_set_point: reading.humidity_set_point,
-            running: reading.running,
-            alarm: match reading.alarm {
-                Alarm::Active(text) => Some(text),
-                Alarm::Clear | Alarm::Unknown => None,
-            },
-        });
+    async fn chamber(&self, oven: &Oven) -> Result<()> {
+        let shown = oven.read().await?;
+        let mut frame = self.frame();
+        frame.chamber = Some(shown.reading);
+        if let Some((empty, moving)) = shown.zones {
+            (frame.standby, frame.moving) = (Some(empty), moving);
+        }
         Ok(())
+    }
+
+    async fn partner(&self, oven: &Oven) -> Result<()> {
+        let shown = oven.read().await?;
+        self.frame().standby = Some(shown.reading);
+        Ok(())
+    }
+
+    async fn board(&self, round: &BoardRound) -> Option<Vec<bool>> {
+        if !round.targets.iter().any(|target| self.asks(target.slot)) {
+            return None;
+        }
+        let states = async { round.unit.driver.lock().await.states().await };
+        self.ask(&round.unit.name, states).await
     }
 
     /// Stops at the first failure, which the other channels would only repeat.
     async fn supply(&self, round: &Round<Box<dyn Supply>, RailTarget>) -> Result<()> {
+        let mut shared: Vec<(u8, Measurement)> = Vec::new();
         for target in round.targets.iter().filter(|target| self.asks(target.slot)) {
-            // Locked for one channel at a time, so that a power sequence can cut in.
-            let measured = round
-                .unit
-                .driver
-                .lock()
-                .await
-                .measure(target.output.channel)
-                .await?;
+            let channel = target.output.channel;
+            let measured = match shared.iter().find(|(known, _)| *known == channel) {
+                Some((_, measured)) => *measured,
+                // Locked for one channel at a time, so that a power sequence can cut in.
+                None => round.unit.driver.lock().await.measure(channel).await?,
+            };
+            if target.output.branch.is_some() {
+                shared.push((channel, measured));
+            }
             if let Some(reading) = rail(&mut self.frame(), target.slot, target.rail) {
                 reading.volts = Some(target.output.signed(measured.volts));
                 if !target.has_shunt {
@@ -228,47 +250,25 @@ impl Poll<'_> {
 
     async fn meter(&self, round: &Round<Scanner, InputTarget>) -> Result<()> {
         let mut scanner = round.unit.driver.lock().await;
-        let Scanner {
-            meter,
-            inputs,
-            configured,
-        } = &mut *scanner;
-        if !*configured {
-            meter.configure(inputs).await?;
-            *configured = true;
-        }
-        let values = meter.scan().await?;
+        let values = scanner.scan().await?;
         let (mut frame, mut missing) = (self.frame(), Vec::new());
         for target in round.targets.iter().filter(|target| self.wants(target)) {
             let value = values.get(target.place).copied().flatten();
-            if value
-                .and_then(|value| store(&mut frame, target, value))
-                .is_none()
-            {
-                missing.extend(
-                    inputs
-                        .get(target.place)
-                        .map(|input| input.channel.to_string()),
-                );
+            let stored = value.and_then(|value| store(&mut frame, target, value));
+            if stored.is_none() {
+                missing.push(target.place);
             }
         }
-        match missing.as_slice() {
-            [] => Ok(()),
-            inputs => Err(Error::reply(format!(
-                "no reading on input {}; check for an open sensor or an overload",
-                inputs.join(", ")
-            ))),
+        match missing.is_empty() {
+            true => Ok(()),
+            false => Err(scanner.unread(&missing)),
         }
     }
 }
 
 fn store(frame: &mut Frame, target: &InputTarget, value: Value) -> Option<()> {
-    match &target.shunt {
-        Some(shunt) => {
-            let amps = value.volts()?.0.abs() / shunt.resistance.0;
-            let amps = Amps((amps * shunt.steps).round() / shunt.steps);
-            rail(frame, target.slot, shunt.rail)?.amps = Some(amps);
-        }
+    match target.shunt {
+        Some((at, gauge)) => rail(frame, target.slot, at)?.amps = Some(gauge.amps(value)?),
         None => frame.slots.get_mut(target.slot)?.surface = Some(value.celsius()?),
     }
     Some(())

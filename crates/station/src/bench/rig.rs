@@ -2,15 +2,17 @@
 
 use std::sync::Arc;
 
-use dwell_chamber::Chamber;
-use dwell_engine::{Command, Event, SlotWiring, Wiring};
+use dwell_engine::{Command, Event, SlotWiring, Wiring, Zones};
 use dwell_panel_driver::PanelDriver;
 use dwell_power_supply::Supply;
-use dwell_profile::{Amps, Celsius, Problem, Problems, Profile, Rail, Span, Volts};
+use dwell_profile::{Amps, Problem, Problems, Profile, Rail, Volts};
 
+use super::bus::{Branch, Bus, Contact};
+use super::climate::Oven;
 use super::poll::Rounds;
+use super::scanner::Gauge;
 use super::{Bench, Shared};
-use crate::fit::{levels, uncertainty};
+use crate::fit::{levels, not_verified, uncertainty};
 use crate::lab::Feed;
 use crate::{Lab, Placement};
 
@@ -20,8 +22,8 @@ pub struct Rig(Arc<Parts>);
 
 pub(super) struct Parts {
     wiring: Wiring,
-    pub(super) chamber: Shared<Box<dyn Chamber>>,
-    pub(super) range: Option<Span<Celsius>>,
+    pub(super) chamber: Oven,
+    pub(super) partner: Option<Oven>,
     pub(super) slots: Vec<RigSlot>,
     pub(super) rounds: Rounds,
 }
@@ -41,6 +43,8 @@ pub(super) struct Output {
     pub(super) volts: Volts,
     pub(super) amps: Amps,
     pub(super) overvoltage: Volts,
+    /// Present if the channel feeds the rail through a relay.
+    pub(super) branch: Option<Branch>,
     negative: bool,
 }
 
@@ -57,7 +61,7 @@ impl Output {
 
 impl Bench {
     /// The rig for a run of `profile`, unless something bars every test. Identify the instruments
-    /// first, and ask [`Bench::fit`] about single tests.
+    /// first, and ask [`Bench::fit`] about single tests. `profile` comes from [`Lab::adapt`].
     pub fn rig(&self, profile: &Profile, placement: &Placement) -> Result<Rig, Problems> {
         self.fit(profile, placement).require(|_| false)?;
         let parts = self.parts(&self.lab(), profile, placement);
@@ -75,20 +79,30 @@ impl Bench {
         let mut wiring = Wiring {
             humidity: chamber.humidity,
             purge: chamber.purge,
+            manual: chamber.manual.is_some(),
+            zones: zones(lab, placement),
+            not_verified: not_verified(profile, chamber, &placed),
             slots: Vec::new(),
         };
+        let mut buses: Vec<(&Feed, Arc<Bus>)> = Vec::new();
         let (mut slots, mut rounds) = (Vec::new(), Rounds::default());
         for (index, (slot, at)) in placed.iter().zip(&placement.slots).enumerate() {
             let (mut outputs, mut rails) = (Vec::new(), Vec::new());
             for (rail_index, rail) in profile.rails.iter().enumerate() {
                 let feed = slot.feed(&rail.name)?;
-                let output = self.output(feed, rail)?;
-                rounds.add_output(&output, index, rail_index, feed.shunt.is_some());
+                let mut output = self.output(feed, rail)?;
                 if let Some(shunt) = feed.shunt {
                     let accuracy = lab.meters.get(shunt.tap.meter)?.accuracy;
                     let meter = self.0.meters.get(shunt.tap.meter)?;
-                    rounds.add_shunt(meter, shunt, accuracy, index, rail_index);
+                    let gauge = Gauge::new(shunt.resistance, accuracy);
+                    let shunt = (meter.clone(), shunt.tap.place, gauge);
+                    rounds.add_shunt(&shunt, index, rail_index);
+                    if feed.relay.is_some() {
+                        let (bus, index) = self.bus(lab, placement, feed, &mut buses)?;
+                        output.branch = Some(Branch { bus, index, shunt });
+                    }
                 }
+                rounds.add_output(&output, index, rail_index, feed.shunt.is_some());
                 outputs.push(output);
                 rails.push(uncertainty(lab, feed, rail)?);
             }
@@ -106,11 +120,44 @@ impl Bench {
         }
         Some(Parts {
             wiring,
-            chamber: self.0.chambers.get(placement.chamber)?.clone(),
-            range: chamber.range,
+            chamber: self.oven(lab, placement.chamber)?,
+            partner: placement.partner.and_then(|p| self.oven(lab, p.chamber)),
             slots,
             rounds,
         })
+    }
+
+    fn oven(&self, lab: &Lab, at: usize) -> Option<Oven> {
+        Some(Oven {
+            unit: self.0.chambers.get(at)?.clone(),
+            range: lab.chambers.get(at)?.range,
+        })
+    }
+
+    /// The bus of `feed`, made at its first use, and the place of its relay in it.
+    fn bus<'a>(
+        &self,
+        lab: &Lab,
+        placement: &Placement,
+        feed: &'a Feed,
+        buses: &mut Vec<(&'a Feed, Arc<Bus>)>,
+    ) -> Option<(Arc<Bus>, usize)> {
+        let mates: Vec<_> = lab.relays_beside(feed).collect();
+        let index = mates.iter().position(|mate| Some(mate.1) == feed.relay)?;
+        if let Some((_, bus)) = buses.iter().find(|(f, _)| f.shares_channel_with(feed)) {
+            return Some((bus.clone(), index));
+        }
+        let relays = mates.iter().map(|(slot, relay)| {
+            let contact = Contact {
+                board: self.0.boards.get(relay.board)?.clone(),
+                number: relay.number,
+            };
+            Some((contact, placement.slots.contains(slot)))
+        });
+        let most = lab.channel(feed)?.max_amps;
+        let bus = Arc::new(Bus::new(relays.collect::<Option<_>>()?, most));
+        buses.push((feed, bus.clone()));
+        Some((bus, index))
     }
 
     fn output(&self, feed: &Feed, rail: &Rail) -> Option<Output> {
@@ -122,8 +169,21 @@ impl Bench {
             volts,
             amps,
             overvoltage: rail.overvoltage,
+            branch: None,
             negative: rail.typical < Volts(0.0),
         })
+    }
+}
+
+fn zones(lab: &Lab, placement: &Placement) -> Option<Zones> {
+    let home = lab.chambers.get(placement.chamber)?;
+    match lab.partner(placement) {
+        Some((partner, partner_is_cold)) => Some(Zones::Pair {
+            home: home.instrument.name.clone(),
+            partner: partner.instrument.name.clone(),
+            partner_is_cold,
+        }),
+        None => home.basket.then_some(Zones::Basket),
     }
 }
 
@@ -135,7 +195,7 @@ impl Rig {
 
     /// The chamber's name in the lab file.
     pub fn chamber(&self) -> &str {
-        &self.0.chamber.name
+        &self.0.chamber.unit.name
     }
 
     /// Carries out one command, and gives the event that answers it. The future borrows nothing

@@ -1,5 +1,6 @@
 //! Whether a chamber and its sensors can hold and prove each test's condition.
 
+use dwell_engine::Zones;
 use dwell_profile::{Celsius, Method, Problem, Procedure, Profile, Sensor, Span, Test};
 
 use super::{Fit, slot_list};
@@ -13,7 +14,11 @@ pub(super) fn check_chamber(chamber: &ChamberEntry, profile: &Profile, fit: &mut
             "`{name}` has no `range` in the lab file, so the tests' temperatures are not checked against it."
         ));
     }
-    if chamber.alarms_unknown {
+    if chamber.manual.is_some() {
+        fit.warn(format!(
+            "Dwell CANNOT MAKE `{name}` SAFE. After a fault or an abort it stays as it is until a person comes, so set its own temperature limiter."
+        ));
+    } else if chamber.alarms_unknown {
         fit.warn(format!(
             "The alarm state of `{name}` is unknown, so only its readings can reveal a fault."
         ));
@@ -28,7 +33,7 @@ pub(super) fn check_chamber(chamber: &ChamberEntry, profile: &Profile, fit: &mut
 
 pub(super) fn check_test(
     lab: &Lab,
-    chamber: &ChamberEntry,
+    (chamber, partner): (&ChamberEntry, Option<(&ChamberEntry, bool)>),
     slots: &[&Slot],
     test: &Test,
     method: &Method,
@@ -36,14 +41,22 @@ pub(super) fn check_test(
 ) -> Vec<Problem> {
     let (id, name) = (&test.id, &chamber.instrument.name);
     let (mut problems, mut trimmed) = (Vec::new(), String::new());
+    let needs = format!("{id} needs");
     let levels = match &test.procedure {
         Procedure::Steady(steady) => {
+            let trims = steady.sensor == Sensor::Surface;
+            if chamber.manual.is_some() && (trims || steady.humidity.is_some()) {
+                let what = if trims { "its air trimmed" } else { "humidity" };
+                let cause = format!("{needs} {what}, and `{name}` is set by hand");
+                let remedy = "Use a chamber that Dwell commands";
+                return vec![Problem::new(cause, remedy).at(chamber.instrument.line)];
+            }
             if steady.humidity.is_some() && !chamber.humidity {
                 let cause = format!("{id} needs humidity, which `{name}` does not control");
                 let remedy = "Use another chamber, or add the key that switches humidity on this one, such as `humidity_event`";
                 problems.push(Problem::new(cause, remedy).at(chamber.instrument.line));
             }
-            if steady.sensor == Sensor::Surface {
+            if trims {
                 problems.extend(check_surfaces(lab, slots, id, method, fit));
                 trimmed = format!(", with up to {} of trim", method.max_trim);
                 vec![
@@ -54,11 +67,23 @@ pub(super) fn check_test(
                 vec![steady.temperature]
             }
         }
-        Procedure::Cycling(cycling) => cycling.steps.iter().map(|step| step.temperature).collect(),
+        Procedure::Cycling(cycling) => match partner.zip(Zones::levels(cycling)) {
+            Some(((partner, is_cold), Span { min, max })) => {
+                let (there, here) = if is_cold { (min, max) } else { (max, min) };
+                let theirs = [there, method.room].into_iter();
+                problems
+                    .extend(theirs.filter_map(|level| out_of_range(partner, &needs, level, "")));
+                let other = &partner.instrument.name;
+                fit.warn(format!(
+                    "{id} needs a person at every step, to carry the samples between `{name}` and `{other}`."
+                ));
+                vec![here]
+            }
+            None => cycling.steps.iter().map(|step| step.temperature).collect(),
+        },
         Procedure::PowerCycle(cycle) => vec![cycle.temperature],
         Procedure::Esd(_) | Procedure::Guided(_) => Vec::new(),
     };
-    let needs = format!("{id} needs");
     problems.extend(
         levels
             .iter()

@@ -2,10 +2,11 @@
 
 mod climate;
 mod rail;
+mod relays;
 
 use dwell_profile::{PowerStep, Problem, Problems, Profile};
 
-use crate::lab::Slot;
+use crate::lab::{ChamberEntry, Slot};
 use crate::{Lab, Placement};
 pub(crate) use rail::{levels, uncertainty};
 
@@ -64,20 +65,25 @@ impl Lab {
         has_panel: impl Fn(&str) -> bool,
     ) -> Fit {
         let mut fit = Fit::default();
-        let placed = self
-            .placed(placement)
-            .map_err(|problem| fit.problems.push(problem))
-            .ok();
+        let adapted = self.adapt(profile, placement);
+        let adapted = adapted.map_err(|problems| fit.problems.extend(problems.iter().cloned()));
+        let profile = adapted.as_ref().unwrap_or(profile);
+        let placed = self.placed(placement).ok().filter(|_| adapted.is_ok());
         if let Some((chamber, slots)) = &placed {
             climate::check_chamber(chamber, profile, &mut fit);
             for slot in slots {
                 rail::check_slot(self, slot, profile, &mut fit);
             }
+            relays::check(self, slots, profile, &mut fit);
+            for item in not_verified(profile, chamber, slots) {
+                fit.warn(format!("Not verified: {item}"));
+            }
             check_panels(slots, profile, has_panel, &mut fit);
         }
         for test in &profile.tests {
             let problems = placed.as_ref().map(|(chamber, slots)| {
-                climate::check_test(self, chamber, slots, test, &profile.method, &mut fit)
+                let (partner, method) = (self.partner(placement), &profile.method);
+                climate::check_test(self, (*chamber, partner), slots, test, method, &mut fit)
             });
             let problems = problems.unwrap_or_default();
             fit.tests.push(TestFit {
@@ -101,6 +107,23 @@ impl Lab {
         }
         fit
     }
+}
+
+/// What the way in which `slots` are wired leaves unproven.
+pub(crate) fn not_verified(
+    profile: &Profile,
+    chamber: &ChamberEntry,
+    slots: &[&Slot],
+) -> Vec<String> {
+    let manual = chamber.manual.map(|_| {
+        format!(
+            "The set point, ramps and alarms of `{}`. A person sets it, one sensor proves its air, \
+             and only a person can bring it to the safe state.",
+            chamber.instrument.name
+        )
+    });
+    let relays = relays::not_verified(slots, profile);
+    manual.into_iter().chain(relays).collect()
 }
 
 fn check_panels(

@@ -1,4 +1,4 @@
-//! The `[chamber.NAME]`, `[supply.NAME]` and `[meter.NAME]` sections.
+//! The `[chamber.NAME]`, `[supply.NAME]`, `[meter.NAME]` and `[relay.NAME]` sections.
 //!
 //! Each driver is built once here, which checks its settings and tells what it can do. No link is
 //! opened until it is used, so nothing is touched.
@@ -7,15 +7,18 @@ use std::path::Path;
 
 use dwell_link::{Address, DriverInfo, Endpoint, Links, SettingKind, Settings, Value};
 use dwell_meter::{Meter, Thermocouple};
-use dwell_profile::{Celsius, Field, Problem, Table};
+use dwell_power_supply::relay;
+use dwell_profile::{Field, Problem, Table};
 
-use super::{ChamberEntry, Instrument, MeterEntry, SupplyEntry};
+use super::chamber::{Draft, MANUAL};
+use super::{BoardEntry, ChamberEntry, Instrument, MeterEntry, SupplyEntry};
 
 /// The instruments as they were read.
 pub(super) struct Instruments {
     pub(super) chambers: Named<ChamberEntry>,
     pub(super) supplies: Named<SupplyEntry>,
     pub(super) meters: Named<(MeterEntry, Box<dyn Meter>)>,
+    pub(super) boards: Named<BoardEntry>,
 }
 
 /// The instruments of one kind. One with a problem keeps its name, so that slots can refer to it.
@@ -27,17 +30,20 @@ impl<T> Named<T> {
     }
 }
 
-pub(super) fn read_all(top: &Table, folder: &Path) -> Instruments {
+/// The chambers come as drafts, since they may refer to instruments further down.
+pub(super) fn read_all<'a>(top: &Table<'a>, folder: &Path) -> (Instruments, Named<Draft<'a>>) {
     let mut reader = Reader {
         folder,
         links: Links::system(),
         names: Vec::new(),
         places: Vec::new(),
     };
+    let drafts = reader.sections(top, "chamber", Reader::chamber);
     let instruments = Instruments {
-        chambers: reader.sections(top, "chamber", Reader::chamber),
+        chambers: Named(Vec::new()),
         supplies: reader.sections(top, "supply", Reader::supply),
         meters: reader.sections(top, "meter", Reader::meter),
+        boards: reader.sections(top, "relay", Reader::board),
     };
     if reader.names.is_empty() {
         top.refuse(
@@ -45,7 +51,7 @@ pub(super) fn read_all(top: &Table, folder: &Path) -> Instruments {
             "Add a section such as [chamber.oven], with its `driver` and `link`",
         );
     }
-    instruments
+    (instruments, drafts)
 }
 
 /// The `open` of a driver crate.
@@ -61,11 +67,11 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn sections<T>(
+    fn sections<'t, T>(
         &mut self,
-        top: &Table,
+        top: &Table<'t>,
         kind: &'static str,
-        read: fn(&mut Self, &str, &Table) -> Option<T>,
+        read: fn(&mut Self, &str, &Table<'t>) -> Option<T>,
     ) -> Named<T> {
         let mut found = Vec::new();
         let Some(field) = top.get(kind) else {
@@ -98,17 +104,23 @@ impl Reader<'_> {
         Named(found)
     }
 
-    fn chamber(&mut self, name: &str, table: &Table) -> Option<ChamberEntry> {
-        let end = |field: &Field| field.quantity(Celsius(-200.0)..=Celsius(500.0));
-        let range = table.get("range").and_then(|field| field.span(end));
-        let (instrument, chamber) =
-            self.open(name, table, &dwell_chamber::drivers(), dwell_chamber::open)?;
-        Some(ChamberEntry {
+    fn chamber<'t>(&mut self, name: &str, table: &Table<'t>) -> Option<Draft<'t>> {
+        let named = table.get("driver").and_then(|field| field.text());
+        if named.is_some_and(|driver| driver.eq_ignore_ascii_case(MANUAL.name)) {
+            return Draft::manual(table);
+        }
+        // It is listed so that a misspelling of it is recognised.
+        let drivers = [dwell_chamber::drivers(), vec![MANUAL]].concat();
+        Draft::commanded(table, || {
+            self.open(name, table, &drivers, dwell_chamber::open)
+        })
+    }
+
+    fn board(&mut self, name: &str, table: &Table) -> Option<BoardEntry> {
+        let (instrument, board) = self.open(name, table, &relay::drivers(), relay::open)?;
+        Some(BoardEntry {
             instrument,
-            range,
-            humidity: chamber.controls_humidity(),
-            purge: chamber.has_purge(),
-            alarms_unknown: false,
+            relays: board.relays(),
         })
     }
 

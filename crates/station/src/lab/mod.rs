@@ -1,18 +1,23 @@
 //! A validated lab file: instruments, and the slots wired to them.
 
+mod adapter;
+mod chamber;
 mod instrument;
 mod placement;
 mod slot;
+mod terminal;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use dwell_link::{Address, Settings};
 use dwell_meter::{Accuracy, Input, Thermocouple};
 use dwell_power_supply::Channel;
-use dwell_profile::{Celsius, Ohms, Problems, Span, Table, read_toml};
+use dwell_profile::{Celsius, Field, Ohms, Problems, Span, Table, read_toml};
 
+use adapter::Adapter;
 pub(crate) use instrument::{Build, split};
 pub use placement::Placement;
+use terminal::Terminals;
 
 /// The instruments of one station and how samples are wired to them.
 #[derive(Clone, Debug)]
@@ -24,7 +29,11 @@ pub struct Lab {
     pub(crate) chambers: Vec<ChamberEntry>,
     pub(crate) supplies: Vec<SupplyEntry>,
     pub(crate) meters: Vec<MeterEntry>,
+    pub(crate) boards: Vec<BoardEntry>,
+    adapters: Vec<Adapter>,
     pub(crate) slots: Vec<Slot>,
+    /// Where every byte on the links is logged.
+    pub(crate) wire_log: Option<PathBuf>,
 }
 
 /// What the lab file says of any instrument.
@@ -34,7 +43,7 @@ pub struct Instrument {
     pub name: String,
     /// Its driver's name.
     pub driver: &'static str,
-    /// Where it is.
+    /// Where it is. For a manual chamber, where its sensor's meter is.
     pub link: Address,
     pub(crate) settings: Settings,
     pub(crate) line: usize,
@@ -48,6 +57,24 @@ pub(crate) struct ChamberEntry {
     pub(crate) purge: bool,
     /// Found only by reading the chamber.
     pub(crate) alarms_unknown: bool,
+    /// Whether it moves a basket between two zones.
+    pub(crate) basket: bool,
+    /// Our sensor in the air of a chamber that a person sets.
+    pub(crate) manual: Option<Tap>,
+    pub(crate) partner: Option<Partner>,
+}
+
+/// The chamber to which a person carries the samples of a thermal shock.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Partner {
+    pub(crate) chamber: usize,
+    pub(crate) is_cold: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct BoardEntry {
+    pub(crate) instrument: Instrument,
+    pub(crate) relays: u8,
 }
 
 #[derive(Clone, Debug)]
@@ -72,6 +99,7 @@ pub(crate) struct Slot {
     pub(crate) chamber: usize,
     pub(crate) feeds: Vec<Feed>,
     pub(crate) surface: Option<Tap>,
+    adapter: Option<usize>,
     pub(crate) line: usize,
 }
 
@@ -83,7 +111,16 @@ pub(crate) struct Feed {
     /// Counted from 1, as on the supply's panel.
     pub(crate) channel: u8,
     pub(crate) shunt: Option<Shunt>,
+    /// Between the channel, which other slots may then share, and the sample.
+    pub(crate) relay: Option<Relay>,
     pub(crate) line: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Relay {
+    pub(crate) board: usize,
+    /// Counted from 1.
+    pub(crate) number: u8,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -107,12 +144,13 @@ impl Lab {
         read_toml(text, |top| read(top, text, folder))
     }
 
-    /// Every instrument: chambers, then supplies, then meters.
+    /// Every instrument: chambers, then supplies, meters and relay boards.
     pub fn instruments(&self) -> impl Iterator<Item = &Instrument> {
         let chambers = self.chambers.iter().map(|entry| &entry.instrument);
         let supplies = self.supplies.iter().map(|entry| &entry.instrument);
         let meters = self.meters.iter().map(|entry| &entry.instrument);
-        chambers.chain(supplies).chain(meters)
+        let boards = self.boards.iter().map(|entry| &entry.instrument);
+        chambers.chain(supplies).chain(meters).chain(boards)
     }
 
     /// The chambers' names.
@@ -127,10 +165,27 @@ impl Lab {
         self.slots.iter().map(|slot| slot.name.as_str())
     }
 
+    /// Every relay on the channel of `feed`, with its slot's index.
+    pub(crate) fn relays_beside<'a>(
+        &'a self,
+        feed: &'a Feed,
+    ) -> impl Iterator<Item = (usize, Relay)> + 'a {
+        self.slots.iter().enumerate().filter_map(move |(at, slot)| {
+            let mate = slot.feeds.iter().find(|f| f.shares_channel_with(feed))?;
+            Some((at, mate.relay?))
+        })
+    }
+
     /// The facts about the output behind `feed`.
     pub(crate) fn channel(&self, feed: &Feed) -> Option<&Channel> {
         let channels = &self.supplies.get(feed.supply)?.channels;
         channels.get(usize::from(feed.channel).checked_sub(1)?)
+    }
+}
+
+impl Feed {
+    pub(crate) fn shares_channel_with(&self, other: &Feed) -> bool {
+        (self.supply, self.channel) == (other.supply, other.channel)
     }
 }
 
@@ -148,8 +203,13 @@ fn read(top: &Table, text: &str, folder: &Path) -> Option<Lab> {
         top.need_format(1)?;
     }
     let simulated = top.get("simulated").and_then(|field| field.flag());
-    let mut instruments = instrument::read_all(top, folder);
-    let slots = slot::read_all(top, &mut instruments);
+    let wire_log = top.get("wire_log");
+    let wire_log = wire_log.and_then(|field| log_path(&field, folder));
+    let (mut instruments, drafts) = instrument::read_all(top, folder);
+    let mut terminals = Terminals::default();
+    chamber::complete(drafts, &mut instruments, &mut terminals);
+    let adapters = adapter::read_all(top);
+    let slots = slot::read_all(top, &mut instruments, &adapters, terminals);
     let meters = instruments.meters.entries()?;
     Some(Lab {
         simulated: simulated.unwrap_or(false),
@@ -157,6 +217,18 @@ fn read(top: &Table, text: &str, folder: &Path) -> Option<Lab> {
         chambers: instruments.chambers.entries()?,
         supplies: instruments.supplies.entries()?,
         meters: meters.into_iter().map(|(entry, _)| entry).collect(),
+        boards: instruments.boards.entries()?,
+        adapters: adapters.entries()?,
         slots: slots?,
+        wire_log,
     })
+}
+
+/// The ending keeps a slip from appending to some other file.
+fn log_path(field: &Field, folder: &Path) -> Option<PathBuf> {
+    let path = folder.join(field.text()?);
+    match path.extension().is_some_and(|ending| ending == "log") {
+        true => Some(path),
+        false => field.refused("does not end in .log", "Write a name such as \"wire.log\""),
+    }
 }

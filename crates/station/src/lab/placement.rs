@@ -1,20 +1,33 @@
 //! Which chamber and slots a run uses.
 
-use dwell_profile::{Problem, suggest};
+use dwell_engine::Zones;
+use dwell_profile::{Problem, Procedure, Test, suggest};
 
-use super::{ChamberEntry, Lab, Slot};
+use super::{ChamberEntry, Lab, Partner, Slot};
 
 /// One chamber, and the slots in it that a run fills. It holds for the lab that made it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Placement {
     pub(crate) chamber: usize,
     pub(crate) slots: Vec<usize>,
+    /// The second chamber of a thermal shock.
+    pub(crate) partner: Option<Partner>,
 }
 
 impl Placement {
     /// How many samples it takes.
     pub fn samples(&self) -> usize {
         self.slots.len()
+    }
+
+    /// Leaves the chamber's partner out, unless one of `tests` is a shock that needs it.
+    pub(crate) fn for_tests<'a>(mut self, tests: impl IntoIterator<Item = &'a Test>) -> Self {
+        let shuttles = |test: &Test| match &test.procedure {
+            Procedure::Cycling(cycling) => Zones::levels(cycling).is_some(),
+            _ => false,
+        };
+        self.partner = self.partner.filter(|_| tests.into_iter().any(shuttles));
+        self
     }
 }
 
@@ -41,7 +54,7 @@ impl Lab {
                 .map(|(at, _)| at);
             let slots: Vec<_> = slots.take(samples.unwrap_or(usize::MAX)).collect();
             if slots.len() >= wanted {
-                return Ok(Placement { chamber, slots });
+                return Ok(self.placement(chamber, slots));
             }
             most = most.max(slots.len());
         }
@@ -78,13 +91,27 @@ impl Lab {
             .filter_map(|at| Some(self.slots.get(*at)?.chamber));
         match chambers.next() {
             Some(chamber) if chambers.all(|other| other == chamber) => {
-                Ok(Placement { chamber, slots })
+                Ok(self.placement(chamber, slots))
             }
             _ => Err(Problem::new(
                 "the slots are not in one chamber",
                 "Name one or more slots of the same chamber",
             )),
         }
+    }
+
+    fn placement(&self, chamber: usize, slots: Vec<usize>) -> Placement {
+        Placement {
+            chamber,
+            slots,
+            partner: self.chambers.get(chamber).and_then(|entry| entry.partner),
+        }
+    }
+
+    /// The partner that `placement` uses, and whether it is the cold chamber.
+    pub(crate) fn partner(&self, placement: &Placement) -> Option<(&ChamberEntry, bool)> {
+        let Partner { chamber, is_cold } = placement.partner?;
+        Some((self.chambers.get(chamber)?, is_cold))
     }
 
     /// The chamber and the slots of `placement`.

@@ -1,16 +1,23 @@
 //! The `[[slot]]` sections.
 
-use dwell_meter::{Input, InputKind};
 use dwell_profile::{Field, Ohms, Table, suggest};
 
-use super::instrument::{Instruments, Named, refuse};
-use super::{Feed, Shunt, Slot, Tap};
+use super::instrument::{Instruments, Named};
+use super::terminal::{Terminal, Terminals, find};
+use super::{Adapter, Feed, Relay, Shunt, Slot};
 
-pub(super) fn read_all(top: &Table, instruments: &mut Instruments) -> Option<Vec<Slot>> {
+pub(super) fn read_all(
+    top: &Table,
+    instruments: &mut Instruments,
+    adapters: &Named<Adapter>,
+    terminals: Terminals,
+) -> Option<Vec<Slot>> {
     let mut reader = Reader {
         instruments,
         names: Vec::new(),
-        wired: Vec::new(),
+        adapters,
+        terminals,
+        branches: Vec::new(),
     };
     let read = |field: &Field| reader.slot(&field.table()?);
     top.get("slot")
@@ -20,8 +27,10 @@ pub(super) fn read_all(top: &Table, instruments: &mut Instruments) -> Option<Vec
 struct Reader<'a> {
     instruments: &'a mut Instruments,
     names: Vec<String>,
-    /// Each output or input in use, such as `psu:1`, and the line that wires it.
-    wired: Vec<(String, usize)>,
+    adapters: &'a Named<Adapter>,
+    terminals: Terminals,
+    /// Each channel that feeds through relays.
+    branches: Vec<(String, Branch)>,
 }
 
 impl Reader<'_> {
@@ -36,30 +45,39 @@ impl Reader<'_> {
                 .need("chamber", "\"oven\"")
                 .and_then(|field| find(&field, &field.text()?, chambers, "chamber")),
         };
-        let surface = table.get("surface").map(|field| self.tap(&field, true));
+        let surface = table
+            .get("surface")
+            .map(|field| self.terminals.tap(&field, self.instruments, true));
         let rails = table.need("rails", "{ VDD = \"psu:1\" }").and_then(by_rail);
-        let shunts = table.get("shunts").and_then(by_rail).unwrap_or_default();
-        let mut shunts: Vec<_> = shunts
-            .iter()
-            .map(|(rail, field)| (*rail, field, self.shunt(field)))
-            .collect();
+        let mut shunts = PerRail::read(table.get("shunts"), |field| self.shunt(field));
+        let mut relays = PerRail::read(table.get("relays"), |field| self.relay(field));
+        let adapter = table.get("adapter");
+        let adapter = adapter.and_then(|f| find(&f, &f.text()?, self.adapters, "adapter"));
         let (rails, mut feeds) = (rails?, Vec::new());
         for (rail, field) in &rails {
-            let own = shunts
-                .iter()
-                .position(|(name, ..)| name.eq_ignore_ascii_case(rail));
-            let shunt = own.and_then(|own| shunts.remove(own).2);
-            feeds.push(self.feed(rail, field, shunt));
+            let (shunt, relay) = (shunts.take(rail), relays.take(rail));
+            if let (Some((field, _)), None) = (&relay, &shunt) {
+                let cause = "has no shunt, so this sample's current cannot be told from others'";
+                field.refuse(cause, "Add the rail to the slot's `shunts`");
+            }
+            let branch = relay.as_ref().map(|_| Branch {
+                rail: rail.to_ascii_lowercase(),
+                chamber,
+            });
+            feeds.push(self.feed(rail, field, branch).map(|feed| Feed {
+                shunt: shunt.and_then(|(_, shunt)| shunt),
+                relay: relay.and_then(|(_, relay)| relay),
+                ..feed
+            }));
         }
-        for (rail, field, _) in shunts {
-            let remedy = suggest(rail, rails.iter().map(|(name, _)| *name));
-            field.refuse("is not one of this slot's rails", remedy);
-        }
+        shunts.refuse_rest(&rails);
+        relays.refuse_rest(&rails);
         Some(Slot {
             name: name?,
             chamber: chamber?,
             feeds: feeds.into_iter().collect::<Option<_>>()?,
             surface: surface.flatten(),
+            adapter,
             line: table.line(),
         })
     }
@@ -80,10 +98,11 @@ impl Reader<'_> {
         Some(name)
     }
 
-    fn feed(&mut self, rail: &str, field: &Field, shunt: Option<Shunt>) -> Option<Feed> {
-        let supplies = &self.instruments.supplies;
-        let (supply, number) = terminal(field, supplies, "supply", "psu:1", &mut self.wired)?;
-        let (name, entry) = supplies.0.get(supply)?;
+    fn feed(&mut self, rail: &str, field: &Field, branch: Option<Branch>) -> Option<Feed> {
+        let at = Terminal::read(field, &self.instruments.supplies, "supply", "psu:1")?;
+        self.claim_channel(field, &at, branch)?;
+        let (supply, number) = (at.index, at.number);
+        let (name, entry) = self.instruments.supplies.0.get(supply)?;
         let channels = &entry.as_ref()?.channels;
         let facts = usize::from(number)
             .checked_sub(1)
@@ -93,7 +112,8 @@ impl Reader<'_> {
                 rail: rail.to_owned(),
                 supply,
                 channel,
-                shunt,
+                shunt: None,
+                relay: None,
                 line: field.line(),
             }),
             Some(_) => field.refused(
@@ -115,7 +135,7 @@ impl Reader<'_> {
         let table = field.table()?;
         let tap = table
             .need("input", "\"daq:102\"")
-            .and_then(|field| self.tap(&field, false));
+            .and_then(|field| self.terminals.tap(&field, self.instruments, false));
         let resistance = table.need("resistance", "\"100 ohm\"")?;
         Some(Shunt {
             resistance: resistance.quantity(Ohms(0.001)..=Ohms(500e3))?,
@@ -124,23 +144,78 @@ impl Reader<'_> {
         })
     }
 
-    /// Adds an input to its meter's scan.
-    fn tap(&mut self, field: &Field, is_thermocouple: bool) -> Option<Tap> {
-        let meters = &mut self.instruments.meters;
-        let (meter, channel) = terminal(field, meters, "meter", "daq:101", &mut self.wired)?;
-        let (entry, driver) = meters.0.get_mut(meter)?.1.as_mut()?;
-        let kind = match is_thermocouple {
-            true => InputKind::Thermocouple(entry.thermocouple),
-            false => InputKind::Volts,
-        };
-        let input = Input { channel, kind };
-        let checked = driver.check_input(input);
-        checked
-            .map_err(|error| refuse(field, &error.to_string()))
-            .ok()?;
-        let place = entry.inputs.len();
-        entry.inputs.push(input);
-        Some(Tap { meter, place })
+    fn relay(&mut self, field: &Field) -> Option<Relay> {
+        let boards = &self.instruments.boards;
+        let at = Terminal::read(field, boards, "relay", "relays:1")?;
+        self.terminals.claim(field, &at)?;
+        let most = boards.0.get(at.index)?.1.as_ref()?.relays;
+        match u8::try_from(at.number) {
+            Ok(number) if (1..=most).contains(&number) => Some(Relay {
+                board: at.index,
+                number,
+            }),
+            _ => field.refused(
+                format!("is on `{at}`, which does not exist"),
+                format!("Use a relay from 1 to {most}, or set the board's `relays`"),
+            ),
+        }
+    }
+
+    /// Slots of one chamber may share a channel for one rail, if each has a relay in it.
+    fn claim_channel(
+        &mut self,
+        field: &Field,
+        at: &Terminal,
+        branch: Option<Branch>,
+    ) -> Option<()> {
+        let same = |(other, _): &&(String, Branch)| other.eq_ignore_ascii_case(&at.to_string());
+        match (self.branches.iter().find(same), branch) {
+            (Some((_, first)), Some(branch)) if *first == branch => Some(()),
+            (Some(_), _) => field.refused(
+                format!("is on `{at}`, which feeds another slot through a relay"),
+                "Share a channel only for one rail in one chamber, and list it in `relays`",
+            ),
+            (None, branch) => {
+                self.terminals.claim(field, at)?;
+                self.branches
+                    .extend(branch.map(|branch| (at.to_string(), branch)));
+                Some(())
+            }
+        }
+    }
+}
+
+/// What the slots that share a channel have in common.
+#[derive(PartialEq)]
+struct Branch {
+    rail: String,
+    chamber: Option<usize>,
+}
+
+/// What a table says of each rail; none where that was refused.
+struct PerRail<'a, T>(Vec<(&'a str, Field<'a>, Option<T>)>);
+
+impl<'a, T> PerRail<'a, T> {
+    fn read(field: Option<Field<'a>>, mut read: impl FnMut(&Field) -> Option<T>) -> Self {
+        let entries = field.and_then(by_rail).unwrap_or_default().into_iter();
+        let entries = entries.map(|(rail, field)| {
+            let value = read(&field);
+            (rail, field, value)
+        });
+        Self(entries.collect())
+    }
+
+    fn take(&mut self, rail: &str) -> Option<(Field<'a>, Option<T>)> {
+        let is_it = |(name, ..): &(&str, _, _)| name.eq_ignore_ascii_case(rail);
+        let (_, field, value) = self.0.remove(self.0.iter().position(is_it)?);
+        Some((field, value))
+    }
+
+    fn refuse_rest(self, rails: &[(&str, Field)]) {
+        for (rail, field, _) in self.0 {
+            let remedy = suggest(rail, rails.iter().map(|(name, _)| *name));
+            field.refuse("is not one of this slot's rails", remedy);
+        }
     }
 }
 
@@ -157,55 +232,4 @@ fn by_rail(field: Field<'_>) -> Option<Vec<(&str, Field<'_>)>> {
         }
     }
     Some(rails)
-}
-
-/// Reads `NAME:NUMBER` as an instrument's index and a number, and marks it as wired.
-fn terminal<T>(
-    field: &Field,
-    instruments: &Named<T>,
-    kind: &str,
-    example: &str,
-    wired: &mut Vec<(String, usize)>,
-) -> Option<(usize, u16)> {
-    let text = field.text()?;
-    let parts = text.split_once([':', '：']).and_then(|(name, number)| {
-        let number = number.trim().to_ascii_lowercase();
-        Some((
-            name.trim(),
-            number.trim_start_matches("ch").trim().parse::<u16>().ok()?,
-        ))
-    });
-    let Some((name, number)) = parts else {
-        let remedy = format!("Write its name, a colon and a number, such as \"{example}\"");
-        return field.refused(format!("names no {kind} and channel"), remedy);
-    };
-    let index = find(field, name, instruments, kind)?;
-    let place = format!("{name}:{number}");
-    if let Some((_, line)) = wired
-        .iter()
-        .find(|(other, _)| other.eq_ignore_ascii_case(&place))
-    {
-        let cause = format!("is on `{place}`, which line {line} uses too");
-        return field.refused(cause, "Give each rail and each sensor its own");
-    }
-    wired.push((place, field.line()));
-    Some((index, number))
-}
-
-fn find<T>(field: &Field, name: &str, instruments: &Named<T>, kind: &str) -> Option<usize> {
-    let names = instruments.0.iter().map(|(name, _)| name.as_str());
-    let index = names
-        .clone()
-        .position(|other| other.eq_ignore_ascii_case(name));
-    index.or_else(|| {
-        let remedy = match instruments.0.is_empty() {
-            true => format!("Add a [{kind}.NAME] section for it"),
-            false => suggest(name, names),
-        };
-        let name: String = name.chars().take(48).collect();
-        field.refused(
-            format!("names `{name}`, which is no {kind} of this file"),
-            remedy,
-        )
-    })
 }

@@ -96,7 +96,7 @@ impl Cues {
             Fact::Transferred { transfer } => {
                 self.past_midway || self.cycles.get(self.running) == Some(&Some(transfer.cycle))
             }
-            Fact::StepDone { .. } => true,
+            Fact::StepDone { .. } => test.required.is_zero(),
             _ => false,
         };
         let running = self.running;

@@ -1,6 +1,7 @@
 //! A simulated lab behind the real drivers, with a scripted operator and faults on cue.
 
 mod cue;
+mod hands;
 mod operator;
 
 use std::io;
@@ -29,16 +30,25 @@ pub fn usual_samples<'a>(tests: impl IntoIterator<Item = &'a Test>) -> usize {
 /// The lab file and the bench of a simulated lab. Both use the current runtime's clock.
 pub(crate) fn wire(sim: &dwell_sim::Lab) -> Result<(Lab, Bench), Error> {
     let lab = Lab::parse(&sim.lab_file(), Path::new("."))?;
-    let panel = |slot: &str| Some(Box::new(Panel(sim.slot(slot)?.panel())) as Box<dyn PanelDriver>);
-    let bench = Bench::open(&lab, Arc::new(InMemory(sim.clone())), panel)?;
+    let bench = wire_as(sim, &lab)?;
     Ok((lab, bench))
 }
 
-pub(crate) fn build(profile: &Profile, seed: u64, slots: usize) -> Result<dwell_sim::Lab, Error> {
-    Ok(dwell_sim::Lab::new(
-        profile,
-        dwell_sim::Options::new(seed, slots),
-    )?)
+/// As [`wire`], with another lab file for the same instruments.
+pub(crate) fn wire_as(sim: &dwell_sim::Lab, lab: &Lab) -> Result<Bench, Error> {
+    let panel = |slot: &str| Some(Box::new(Panel(sim.slot(slot)?.panel())) as Box<dyn PanelDriver>);
+    Ok(Bench::open(lab, Arc::new(InMemory(sim.clone())), panel)?)
+}
+
+pub(crate) fn build(
+    profile: &Profile,
+    seed: u64,
+    slots: usize,
+    bench: &[String],
+) -> Result<dwell_sim::Lab, Error> {
+    let mut options = dwell_sim::Options::new(seed, slots);
+    bench.iter().try_for_each(|word| options.choose(word))?;
+    Ok(dwell_sim::Lab::new(profile, options)?)
 }
 
 impl From<dwell_sim::Error> for Error {

@@ -9,6 +9,7 @@ use tokio::sync::broadcast::{self, error::RecvError};
 use tokio::time::{Instant, sleep_until};
 
 use super::Cues;
+use super::hands::Hands;
 use crate::run::{Line, Notice};
 
 const NAME: &str = "simulated operator";
@@ -44,6 +45,7 @@ impl Operator {
     ) {
         // The job in hand, and when it will be done.
         let mut job: Option<(Job, Instant)> = None;
+        let mut hands = Hands::default();
         loop {
             let wanted = self.job();
             if job.map(|(job, _)| job) != wanted {
@@ -52,7 +54,7 @@ impl Operator {
             tokio::select! {
                 biased;
                 notice = notices.recv() => match notice {
-                    Ok(notice) => self.hear(&notice),
+                    Ok(notice) => self.hear(&notice, &mut hands),
                     Err(RecvError::Lagged(_)) => match line.look().await {
                         Some(live) => self.record = live.record,
                         None => return,
@@ -94,10 +96,19 @@ impl Operator {
         let order = match (job, &self.record.prompt) {
             (Job::Leave, _) => return line.leave().await,
             (Job::Resume, _) => Order::Resume,
-            (Job::Answer(_), Some(prompt)) => Order::Answer {
-                prompt: prompt.id,
-                answer: self.answer(prompt),
-            },
+            (Job::Answer(_), Some(prompt)) => {
+                let answer = self.answer(prompt);
+                // The samples are moved first, since power may follow the answer at once.
+                match (&prompt.question, &answer) {
+                    (_, Answer::Samples { serials, .. }) => self.load(serials.len()),
+                    (Question::Replace { sample, .. }, _) => {
+                        self.take_out(*sample, answer != Answer::Removed);
+                    }
+                    _ => {}
+                }
+                let prompt = prompt.id;
+                Order::Answer { prompt, answer }
+            }
             (Job::Answer(_), None) => return,
         };
         // A refusal leaves the job to be tried again.
@@ -106,36 +117,44 @@ impl Operator {
         }
     }
 
-    fn hear(&mut self, notice: &Notice) {
+    fn hear(&mut self, notice: &Notice, hands: &mut Hands) {
         if notice.seq != self.record.entries + 1 {
             return;
         }
         let fact = &notice.entry.fact;
-        let by_hand = self.record.prompt.is_some();
         match fact {
-            Fact::Loaded { samples, .. } if by_hand => {
-                for (index, slot) in self.sim.slots().iter().enumerate() {
-                    if samples.iter().any(|placed| placed.slot == index) {
-                        slot.load()
-                    } else {
-                        slot.remove()
-                    }
-                }
-            }
+            _ if !self.attended || self.record.prompt.is_none() => {}
+            Fact::Loaded { samples, .. } => self.load(samples.len()),
             Fact::TakenOut {
                 sample,
                 replacement,
                 ..
-            } => match (self.slot(*sample), replacement) {
-                (Some(slot), Some(_)) => slot.load(),
-                (Some(slot), None) => slot.remove(),
-                (None, _) => {}
-            },
+            } => self.take_out(*sample, replacement.is_some()),
             _ => {}
         }
+        hands.follow(fact, &self.record, &self.sim);
         self.cues.hear(fact, &self.sim);
         if let Err(cause) = self.record.apply(&notice.entry) {
             tracing::error!("the simulated operator cannot follow the run: {cause}");
+        }
+    }
+
+    /// Fills the first `count` slots with fresh samples, and empties the rest.
+    fn load(&self, count: usize) {
+        for (index, slot) in self.sim.slots().iter().enumerate() {
+            if index < count {
+                slot.load()
+            } else {
+                slot.remove()
+            }
+        }
+    }
+
+    fn take_out(&self, sample: usize, replace: bool) {
+        match self.slot(sample) {
+            Some(slot) if replace => slot.load(),
+            Some(slot) => slot.remove(),
+            None => {}
         }
     }
 

@@ -68,12 +68,15 @@ impl Bench {
         let all = Placement {
             chamber,
             slots: slots.collect(),
+            // A partner is a chamber of the lab too, and is made safe as that.
+            partner: None,
         };
         // Drivers learn what they can do from this. Whatever is silent shows up again below.
         let _ = timeout(ROLL_CALL, self.identify_for(&all)).await;
         let placed = |slots: &[usize]| Placement {
             chamber,
             slots: slots.to_vec(),
+            partner: None,
         };
         let fitting = profile.and_then(|profile| {
             let fits = |slot: &usize| {

@@ -38,6 +38,7 @@ pub(super) async fn drive(
         room: profile.method.room,
         homing: false,
         refused: false,
+        manual: rig.wiring().manual,
     };
     let (began, mut under_way) = (Instant::now(), FuturesUnordered::new());
     loop {
@@ -89,6 +90,8 @@ struct Watch<'a, 'b> {
     homing: bool,
     /// Whether the chamber's last setting failed, which a good reading does not put right.
     refused: bool,
+    /// Whether only a person can set it.
+    manual: bool,
 }
 
 impl Watch<'_, '_> {
@@ -126,13 +129,18 @@ impl Watch<'_, '_> {
                 }
             }
             Event::Polled(frame) if !self.refused => match &frame.chamber {
+                Some(reading) if self.manual => {
+                    let air = self.describe(reading);
+                    let text = format!("{air}; go and set it to {} by hand", self.room);
+                    self.show(Standing::Unconfirmed, text);
+                }
                 // The engine goes on for as long as a slot is stuck, which the chamber need not await.
                 Some(reading)
                     if self.homing && (self.holds(reading) || reading.alarm.is_some()) =>
                 {
                     self.confirm(frame);
                 }
-                Some(reading) => self.show(Standing::Working, describe(reading)),
+                Some(reading) => self.show(Standing::Working, self.describe(reading)),
                 None => self.show(Standing::Unconfirmed, frame.faults.join("; ")),
             },
             _ => {}
@@ -148,12 +156,19 @@ impl Watch<'_, '_> {
 
     fn confirm(&self, frame: &Frame) -> bool {
         let (standing, detail) = match &frame.chamber {
-            Some(reading) if self.holds(reading) => (Standing::Safe, describe(reading)),
-            Some(reading) => (Standing::Unconfirmed, describe(reading)),
+            Some(reading) if self.holds(reading) => (Standing::Safe, self.describe(reading)),
+            Some(reading) => (Standing::Unconfirmed, self.describe(reading)),
             None => (Standing::Unconfirmed, frame.faults.join("; ")),
         };
         self.show(standing, detail);
         standing == Standing::Safe
+    }
+
+    fn describe(&self, reading: &ChamberReading) -> String {
+        match self.manual {
+            true => format!("air {:.1} °C, and Dwell cannot command it", reading.air.0),
+            false => describe(reading),
+        }
     }
 
     fn show(&self, standing: Standing, detail: String) {

@@ -34,9 +34,8 @@ impl Core {
             });
         }
         self.check_room()?;
-        let profile = Arc::new(Profile::parse(&asked.profile)?);
+        let profile = Profile::parse(&asked.profile)?;
         let tests = choose_tests(&profile, &asked.tests)?;
-        let chosen = |id: &str| tests.iter().any(|test| test.id == id);
         let rehearsal = self.rehearsal(&asked)?;
         let count = (!asked.samples.is_empty()).then_some(asked.samples.len());
         if count.max(Some(asked.slots.len())) > Some(MOST_SAMPLES) {
@@ -47,6 +46,10 @@ impl Core {
         let slots = count.unwrap_or_else(|| usual_samples(tests.iter().copied()));
         let venue = self.venue(&profile, rehearsal.as_ref(), slots)?;
         let placement = place(&venue, &asked, count, &tests)?;
+        let placement = placement.for_tests(tests);
+        let profile = Arc::new(venue.lab.adapt(&profile, &placement)?);
+        let tests = choose_tests(&profile, &asked.tests)?;
+        let chosen = |id: &str| tests.iter().any(|test| test.id == id);
         if count.is_some() {
             let reused = if profile.criteria.reuse {
                 tests.len()
@@ -91,7 +94,8 @@ impl Core {
             .map(|serial| serial.trim().to_owned())
             .collect();
         plan.waiver = asked.waiver.clone();
-        plan.confirm_serials = self.queue_length(&chamber) > 0;
+        let held = venue.chambers_held(&chamber, &plan, &profile);
+        plan.confirm_serials = held.iter().any(|held| self.queue_length(held) > 0);
         if let Some((_, faults)) = &venue.sim {
             Cues::new(faults.clone(), &plan, &profile)?;
             if count.is_none() && !asked.attended {
@@ -190,14 +194,15 @@ impl Core {
 
     fn rehearsal(&self, asked: &Submission) -> Result<Option<Rehearsal>, Error> {
         match self.site {
-            Site::Simulated => Ok(Some(Rehearsal {
+            Site::Simulated(_) => Ok(Some(Rehearsal {
                 seed: asked.seed,
                 faults: asked.faults.clone(),
+                bench: asked.bench.clone(),
                 attended: asked.attended,
             })),
-            Site::Lab(..) if asked.faults.is_empty() => Ok(None),
+            Site::Lab(..) if asked.faults.is_empty() && asked.bench.is_empty() => Ok(None),
             Site::Lab(..) => Err(Error::Refused(
-                "faults can be injected only into a simulated lab".into(),
+                "faults and a bench can be chosen only for a simulated lab".into(),
             )),
         }
     }
@@ -206,7 +211,7 @@ impl Core {
         self.runs()
             .active
             .iter()
-            .filter(|run| run.chamber == chamber)
+            .filter(|run| run.chambers.iter().any(|held| held == chamber))
             .count()
     }
 

@@ -83,27 +83,34 @@ impl Core {
             desk.listeners.push(notices);
             tokio::spawn(operator.attend(line.clone(), heard));
         }
-        let turn = {
+        let (venue, plan) = (&job.venue, &job.record.plan);
+        let chambers = venue.chambers_held(&header.chamber, plan, &job.profile);
+        let turns: Vec<_> = {
             let mut runs = self.runs();
             runs.active.push(Active {
                 id: id.clone(),
-                chamber: header.chamber.clone(),
+                chambers: chambers.clone(),
                 fresh_only: !job.profile.criteria.reuse && job.record.plan.waiver.is_none(),
                 simulated: header.simulated,
                 line,
                 gone,
             });
-            runs.turns
-                .entry(header.chamber.clone())
-                .or_default()
-                .clone()
+            let turn = |chamber| runs.turns.entry(chamber).or_default().clone();
+            chambers.into_iter().map(turn).collect()
         };
         let core = self.clone();
         tokio::spawn(async move {
             let mut job = job;
             let mut in_turn = None;
+            let all_turns = async {
+                let mut held = Vec::new();
+                for turn in &turns {
+                    held.push(turn.lock().await);
+                }
+                held
+            };
             if let Waited::Ready(turn) = desk
-                .wait_for(turn.lock(), &mut job.record, &RunState::Queued)
+                .wait_for(all_turns, &mut job.record, &RunState::Queued)
                 .await
             {
                 in_turn = Some(turn);
@@ -205,8 +212,7 @@ async fn clear(job: &mut Job) -> Result<Cleared, String> {
             .then(|| "the lab file has changed".to_owned()),
     )?;
     let placement = venue
-        .lab
-        .place_in(&job.record.plan.slots)
+        .placement(&job.record.plan, &job.profile)
         .map_err(|problem| problem.to_string())?;
     let waited = job.record.plan.confirm_serials || job.kept.start_at.is_some();
     let (mut swapped, mut unproven) = (None, false);

@@ -47,8 +47,8 @@ struct Core {
 
 enum Site {
     Lab(Box<Lab>, Bench),
-    /// Each run gets a simulated lab that suits its profile.
-    Simulated,
+    /// Unless one was staged, each run gets a simulated lab that suits its profile.
+    Simulated(Option<Box<(dwell_sim::Lab, Lab)>>),
 }
 
 #[derive(Default)]
@@ -65,7 +65,8 @@ struct Runs {
 #[derive(Clone)]
 struct Active {
     id: RunId,
-    chamber: String,
+    /// The chambers that it holds or waits for.
+    chambers: Vec<String>,
     /// Whether a sample that an earlier run has stressed is refused.
     fresh_only: bool,
     simulated: bool,
@@ -93,7 +94,24 @@ impl Station {
     pub fn simulated(speed: Option<f64>, store: Store) -> Result<Self, Error> {
         let thread = Thread::spawn(Pace::simulated(speed)?)?;
         let wall = thread.within(Wall::simulated);
-        Ok(Self::open(Site::Simulated, store, thread, wall))
+        Ok(Self::open(Site::Simulated(None), store, thread, wall))
+    }
+
+    /// As [`simulated`](Self::simulated), for one run at a time in a lab of the caller's making,
+    /// whose own record can be read afterwards. `stage` is called on the station's clock.
+    pub fn staged(
+        speed: Option<f64>,
+        store: Store,
+        stage: impl FnOnce() -> (dwell_sim::Lab, Lab),
+    ) -> Result<Self, Error> {
+        let thread = Thread::spawn(Pace::simulated(speed)?)?;
+        let (wall, staged) = thread.within(|| (Wall::simulated(), Box::new(stage())));
+        Ok(Self::open(
+            Site::Simulated(Some(staged)),
+            store,
+            thread,
+            wall,
+        ))
     }
 
     fn open(site: Site, store: Store, thread: Thread, wall: Wall) -> Self {

@@ -24,7 +24,7 @@ impl Core {
                 && self.find(&status.id).is_none()
             {
                 let run = self.stored(self.store.run(status.id.as_str())).await?;
-                if kept(&run).rehearsal.is_some() == matches!(self.site, Site::Simulated) {
+                if kept(&run).rehearsal.is_some() == matches!(self.site, Site::Simulated(_)) {
                     runs.push(run);
                 }
             }

@@ -30,6 +30,8 @@ pub struct Submission {
     pub seed: u64,
     /// The faults that a simulated lab suffers.
     pub faults: Vec<String>,
+    /// A simulated lab's models and ways of wiring, such as `espec` or `relays`.
+    pub bench: Vec<String>,
     /// Whether a person answers a simulated run's questions, and not the scripted operator.
     pub attended: bool,
 }
@@ -60,6 +62,7 @@ pub(super) struct Kept {
 pub(super) struct Rehearsal {
     pub(super) seed: u64,
     pub(super) faults: Vec<String>,
+    pub(super) bench: Vec<String>,
     pub(super) attended: bool,
 }
 

@@ -1,6 +1,7 @@
 //! The instruments that one run uses, and whether they are the ones it expects.
 
-use dwell_profile::Profile;
+use dwell_engine::RunPlan;
+use dwell_profile::{Problem, Profile};
 use dwell_store::{Header, Instrument};
 
 use super::submission::Rehearsal;
@@ -36,10 +37,16 @@ impl Core {
                 sim: None,
             });
         }
-        let Rehearsal { seed, faults, .. } = rehearsal.cloned().unwrap_or_default();
-        let sim = rehearsal::build(profile, seed, slots)?;
-        let faults = Cues::prepare(&faults, &sim)?;
-        let (lab, bench) = rehearsal::wire(&sim)?;
+        let asked = rehearsal.cloned().unwrap_or_default();
+        let (sim, (lab, bench)) = if let Site::Simulated(Some(staged)) = &self.site {
+            let (sim, lab) = (**staged).clone();
+            let bench = rehearsal::wire_as(&sim, &lab)?;
+            (sim, (lab, bench))
+        } else {
+            let sim = rehearsal::build(profile, asked.seed, slots, &asked.bench)?;
+            (sim.clone(), rehearsal::wire(&sim)?)
+        };
+        let faults = Cues::prepare(&asked.faults, &sim)?;
         Ok(Venue {
             lab,
             bench,
@@ -49,6 +56,35 @@ impl Core {
 }
 
 impl Venue {
+    /// The slots of `plan`, with their chamber's partner if one of its tests needs that.
+    pub(super) fn placement(
+        &self,
+        plan: &RunPlan,
+        profile: &Profile,
+    ) -> Result<Placement, Problem> {
+        let tests = profile.tests.iter();
+        let tests = tests.filter(|test| plan.tests.iter().any(|planned| planned.id == test.id));
+        Ok(self.lab.place_in(&plan.slots)?.for_tests(tests))
+    }
+
+    /// The chambers that a run in `chamber` keeps from others. Every run takes them in this
+    /// order, so that no two can wait for each other.
+    pub(super) fn chambers_held(
+        &self,
+        chamber: &str,
+        plan: &RunPlan,
+        profile: &Profile,
+    ) -> Vec<String> {
+        let placement = self.placement(plan, profile).ok();
+        let placement = placement.filter(|_| self.sim.is_none());
+        let partner = placement.and_then(|placement| self.lab.partner(&placement));
+        let mut held = vec![chamber.to_owned()];
+        held.extend(partner.map(|(partner, _)| partner.instrument.name.clone()));
+        held.sort();
+        held.dedup();
+        held
+    }
+
     /// Identifies the instruments of `placement`, and changes no setting.
     pub(super) async fn roll_call(&self, placement: &Placement) -> RollCall {
         let mut call = RollCall {
@@ -73,9 +109,15 @@ impl Venue {
         call
     }
 
-    /// Whether the lab file says something other than it did for `header`. Comments may change.
+    /// Whether the lab file says something other than it did for `header`. Comments and the
+    /// wire log may change.
     pub(super) fn differs_from(&self, header: &Header) -> bool {
-        self.sim.is_none() && self.lab.text.parse::<toml::Table>().ok() != header.lab.parse().ok()
+        let gist = |text: &str| {
+            let mut table = text.parse::<toml::Table>().ok()?;
+            table.remove("wire_log");
+            Some(table)
+        };
+        self.sim.is_none() && gist(&self.lab.text) != gist(&header.lab)
     }
 }
 

@@ -295,6 +295,7 @@ async fn trouble_tells_a_broken_link_from_a_refusal() {
     let fixture = Fixture::new();
     let set = async |celsius| {
         let setting = ChamberSetting {
+            standby: None,
             temperature: Celsius(celsius),
             humidity: Some(Humidity(60.0)),
             purge: false,

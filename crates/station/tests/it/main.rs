@@ -2,11 +2,17 @@
 #![cfg(test)]
 
 mod bench;
+mod field_faults;
 mod fit;
+mod instruments;
 mod lab;
+mod manual;
 mod probe;
+mod rigs;
 mod safe;
 mod schedule;
+mod shock;
+mod stage;
 mod starter;
 
 use std::path::Path;

@@ -33,6 +33,7 @@ impl Abandoned {
             let rig = bench.rig(&this.profile, &placement).unwrap();
             for humidity in [None, Some(Humidity(90.0))] {
                 let setting = ChamberSetting {
+                    standby: None,
                     temperature: Celsius(50.0),
                     humidity,
                     purge: false,
