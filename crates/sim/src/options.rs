@@ -85,7 +85,7 @@ impl Options {
         } else {
             let known: Vec<_> = Self::words().collect();
             return Err(Error::Options(format!(
-                "the simulated lab has no `{word}`; choose from {}",
+                "it has no `{word}`; choose from {}",
                 known.join(", ")
             )));
         }

@@ -23,6 +23,8 @@ pub(super) struct Dial {
     air_tells: bool,
     /// The id of the question that asks for it.
     asked: Option<u32>,
+    /// When a chamber that follows the ramp which was asked for would be there.
+    ramp_ends: Option<Moment>,
     ambient_since: Option<Moment>,
     safe: bool,
 }
@@ -31,6 +33,12 @@ impl Dial {
     /// The temperature that the chamber is known to be set to.
     pub(super) fn setting(&self) -> Option<Celsius> {
         self.wanted.filter(|_| self.set)
+    }
+
+    /// The same, once the chamber has had the time for its ramp.
+    pub(super) fn ramped_to(&self, now: Moment) -> Option<Celsius> {
+        self.setting()
+            .filter(|_| self.ramp_ends.is_some_and(|end| end <= now))
     }
 
     /// Whether the sensor has shown the chamber harmless. Nobody's word is enough for that.
@@ -64,6 +72,10 @@ impl Dial {
             Some(true) => self.set |= self.air_tells,
             Some(false) => self.air_tells = true,
             None => {}
+        }
+        if let Some(air) = air.filter(|_| self.set && self.ramp_ends.is_none()) {
+            let ramp = goal.rate.map(|rate| rate.time_for(target - air));
+            self.ramp_ends = Some(log.now + ramp.unwrap_or_default());
         }
         self.watch(air, method, log.now);
 

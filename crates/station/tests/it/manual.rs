@@ -70,3 +70,11 @@ async fn what_a_person_cannot_hold_is_refused() {
         "{refusal}"
     );
 }
+
+#[tokio::test]
+async fn a_chamber_that_takes_its_time_over_the_ramp_raises_no_alert() {
+    let mut stage = Stage::new("hot-storage", "manual");
+    let profile = dwell_profile::Profile::builtin("pv035hv").unwrap();
+    stage.asked.profile = profile.text.replace("\"72 h\"", "\"1 h\"");
+    stage.play().await.passed_cleanly();
+}

@@ -55,7 +55,7 @@ impl Climate {
         let air = self.reading().map(|reading| reading.air);
         if let Some(dial) = &mut self.dial {
             dial.drive(goal, air, method, log);
-            self.ramp = dial.setting().map(|setting| (setting, log.now));
+            self.ramp = dial.ramped_to(log.now).map(|setting| (setting, log.now));
         }
     }
 
