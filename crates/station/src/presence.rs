@@ -18,7 +18,8 @@ impl Presence {
     /// Marks each instrument of `lab` that has no mark yet.
     pub fn mark(lab: &Lab) -> Self {
         let (mut marks, mut taken) = (Vec::new(), None);
-        for instrument in lab.instruments() {
+        // A manual chamber has its meter's link, and so its meter's mark.
+        for instrument in lab.instruments().filter(|it| it.driver != "manual") {
             match bind(&name(instrument)) {
                 Ok(mark) => marks.push(mark),
                 Err(cause) if cause.kind() == io::ErrorKind::AddrInUse => {
