@@ -2,11 +2,13 @@
 //!
 //! Nothing here touches an instrument, a file or a clock.
 
+mod camera;
 mod judge;
 mod light;
 mod mark;
 mod sampling;
 
+pub use camera::{Baseline, Doubt, Fault, Photo, SHOTS, Sighting, Viewing};
 pub use judge::{Breach, Class, MOST_MARKS, Ruling, judge};
 pub use light::{Light, LightBreach};
 pub use mark::{Mark, MarkKind, picture_size};

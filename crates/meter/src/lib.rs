@@ -1,18 +1,22 @@
-//! Drivers for scanning meters and thermocouple modules.
+//! Drivers for scanning meters, thermocouple modules, photometers and cameras.
 //!
 //! [`open`] builds a [`Meter`] from its part of a lab file, and [`drivers`] lists what it takes.
 
+mod camera;
 mod input;
 mod keithley;
 mod keysight;
 mod meter;
 mod modbus;
+mod photometer;
 mod scanner;
 
+pub use camera::{Camera, Frame, V4l2};
 use dwell_link::{Address, DriverInfo, Link, Links, Problem, Settings};
 pub use dwell_link::{Error, ErrorKind, Result};
 pub use input::{Input, InputKind, Thermocouple, Value};
 pub use meter::{Accuracy, Identity, Meter};
+pub use photometer::{Photometer, Photometry, open_photometer, photometers};
 
 type Built = Result<Box<dyn Meter>, Problem>;
 type Build = fn(Link, &Settings) -> Built;

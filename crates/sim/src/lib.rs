@@ -7,6 +7,7 @@
 //!
 //! Time is tokio's, so use a lab from one runtime only: its clock may be paused.
 
+mod camera;
 mod emulator;
 mod error;
 mod fault;
@@ -21,6 +22,7 @@ mod slot;
 mod wiring;
 mod world;
 
+pub use camera::{Blemish, Camera, Image, Picture, Screen};
 pub use error::Error;
 pub use fault::{Fault, FaultKind};
 pub use lab::{Climate, Instrument, Lab};

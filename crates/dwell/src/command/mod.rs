@@ -4,8 +4,11 @@ mod answer;
 mod check;
 mod export;
 mod init;
+mod inspect;
+mod lot;
 mod notify;
 mod orders;
+mod photograph;
 mod plan;
 mod probe;
 mod profiles;
@@ -52,6 +55,12 @@ pub(crate) enum Command {
     Report(report::Args),
     /// Write every reading of a run as CSV
     Export(export::Args),
+    /// Judge a sample's photographs, or a list of its defects
+    Inspect(inspect::Args),
+    /// Take one photograph with a V4L2 camera
+    Photograph(photograph::Args),
+    /// Give a lot's sampling plan, and its decision
+    Lot(lot::Args),
     /// Serve a simulated lab on loopback ports or pseudo-terminals
     Sim(sim::Args),
     /// Run the daemon, which queues runs and sees them through
@@ -99,6 +108,9 @@ impl Command {
             Self::Runs(args) => args.execute(cx),
             Self::Report(args) => args.execute(cx),
             Self::Export(args) => args.execute(cx),
+            Self::Inspect(args) => args.execute(cx),
+            Self::Photograph(args) => args.execute(cx),
+            Self::Lot(args) => args.execute(cx),
             Self::Sim(args) => args.execute(cx),
             Self::Serve(args) => args.execute(cx),
             Self::Submit(args) => args.execute(cx),

@@ -44,6 +44,13 @@ pub enum Class {
     Major,
 }
 
+impl Class {
+    /// Whether a breach of this class is only recorded, before the stress or `after` it.
+    pub fn is_waived(self, profile: &Profile, after: bool) -> bool {
+        self == Self::Minor && after && profile.criteria.cosmetics_waived
+    }
+}
+
 impl Ruling {
     /// The worst class of its breaches; none if the sample is accepted.
     pub fn class(&self) -> Option<Class> {

@@ -1,10 +1,12 @@
-//! The judges, against the datasheets' tables.
+//! The judges, against the datasheets' tables and the simulated camera.
 #![allow(clippy::unwrap_used, reason = "tests")]
 
+mod camera;
 mod dots;
 mod flaws;
 mod light;
 mod sampling;
+mod trials;
 
 use dwell_inspection::{Mark, MarkKind, judge};
 use dwell_profile::{Millimetres, Profile};

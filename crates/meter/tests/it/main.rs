@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used, reason = "helpers of tests may panic too")]
 
 mod modules;
+mod photometers;
 mod scanners;
 
 use dwell_link::{Replay, Settings};

@@ -29,7 +29,7 @@ use crate::wiring::Wiring;
 use crate::{FaultKind, Violation, ViolationKind};
 use dynamics::Dynamics;
 use inject::Episode;
-use noise::Noise;
+pub(crate) use noise::Noise;
 use power::Device;
 use relays::Release;
 use sample::SlotState;

@@ -1,0 +1,146 @@
+//! A camera that looks at a panel: perspective, distortion, blur, vignetting and noise.
+
+mod lens;
+mod screen;
+
+use std::sync::LazyLock;
+
+use dwell_profile::Pattern;
+
+use crate::world::Noise;
+use lens::{Lens, Ray};
+use screen::Emission;
+pub use screen::{Blemish, Picture, Screen};
+
+/// The sensor tells this many levels of light apart.
+const LEVELS: usize = 4096;
+const GRAINS: usize = 1 << 14;
+/// The share of each primary's light that the sensor's other channels see.
+const CROSSTALK: f32 = 0.06;
+/// The share of the picture's mean light that the lens itself scatters.
+const FLARE: f32 = 0.015;
+
+/// The sRGB code of each level.
+static CODES: LazyLock<Vec<u8>> = LazyLock::new(|| {
+    let code = |level: usize| match level as f32 / (LEVELS - 1) as f32 {
+        low if low < 0.003_130_8 => 12.92 * low,
+        high => 1.055 * high.powf(1.0 / 2.4) - 0.055,
+    };
+    (0..LEVELS)
+        .map(|level| (code(level) * 255.0).round() as u8)
+        .collect()
+});
+
+/// Noise of unit deviation, from which each pixel draws.
+static GRAIN: LazyLock<Vec<f32>> = LazyLock::new(|| {
+    let mut noise = Noise::new(0, 0);
+    let mut draw = || (0..6).map(|_| noise.within(1.0) as f32).sum();
+    (0..GRAINS + 2).map(|_| draw()).collect()
+});
+
+/// A photograph in sRGB: three bytes a pixel, row by row from the top left.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Image {
+    /// Pixels across.
+    pub width: u32,
+    /// Pixels down.
+    pub height: u32,
+    /// The pixels.
+    pub rgb: Vec<u8>,
+}
+
+/// A camera on a stand. Its seed fixes its pose, its lens and its noise.
+pub struct Camera {
+    /// The share of all light that a fogged window scatters.
+    pub fog: f32,
+    /// The sensor's level for white, where 1 saturates it.
+    pub exposure: f32,
+    /// The light of the chamber's lamp; 1 is usual.
+    pub lamp: f32,
+    lens: Lens,
+    /// What each pixel looks at; worked out at the first photograph.
+    rays: Vec<Ray>,
+    /// The deviation of the noise at each level.
+    deviations: Vec<f32>,
+    grain: u32,
+    chance: Noise,
+}
+
+impl Camera {
+    /// Aims at a panel of this resolution, with about `scale` pixels for each of the panel's.
+    pub fn aim(resolution: (u32, u32), scale: f64, seed: u64) -> Self {
+        let mut chance = Noise::new(seed, 77);
+        let shot = (0.008 + chance.within(0.004)) as f32;
+        let deviation = |level: usize| (1e-6 + shot * shot * level as f32 / LEVELS as f32).sqrt();
+        Self {
+            fog: 0.0,
+            exposure: (0.55 + chance.within(0.15)) as f32,
+            lamp: 1.0,
+            lens: Lens::new(resolution, scale, &mut chance),
+            rays: Vec::new(),
+            deviations: (0..LEVELS).map(deviation).collect(),
+            grain: (seed as u32).wrapping_mul(0x9e37_79b9) | 1,
+            chance,
+        }
+    }
+
+    /// Shifts and turns the view a little, as a fixture does over a test.
+    pub fn drift(&mut self) {
+        self.lens.drift(&mut self.chance);
+        self.rays.clear();
+    }
+
+    /// Lets a strap hang across the view, with a width that is this share of the view's diagonal.
+    pub fn block(&mut self, width: f64) {
+        self.lens.block(width, &mut self.chance);
+        self.rays.clear();
+    }
+
+    /// Multiplies the lens's blur.
+    pub fn defocus(&mut self, factor: f64) {
+        self.lens.blur *= factor;
+        self.rays.clear();
+    }
+
+    /// Photographs `screen` while it is told to show `pattern`.
+    pub fn photograph(&mut self, screen: &Screen, pattern: Pattern) -> Image {
+        if self.rays.is_empty() {
+            self.rays = self.lens.rays();
+        }
+        let axes = self.lens.axes();
+        let emission = Emission::new(screen, pattern, &axes);
+        let scattered = (self.fog + FLARE).min(1.0);
+        let clear = (1.0 - scattered) * self.exposure / 65535.0;
+        let veil = emission
+            .mean()
+            .map(|light| light * scattered * self.exposure * 0.8);
+        let room = (
+            self.lamp * self.exposure * (1.0 - self.fog) / 65535.0,
+            self.lamp * self.exposure * self.fog * 0.05,
+        );
+        let (codes, grains, mut grain) = (&CODES[..LEVELS], &GRAIN[..GRAINS + 2], self.grain);
+        let deviations = &self.deviations[..LEVELS];
+        let level = |light: f32| ((light * LEVELS as f32) as u32 as usize).min(LEVELS - 1);
+        let mut rgb = vec![0; self.rays.len() * 3];
+        for (pixel, ray) in rgb.chunks_exact_mut(3).zip(&self.rays) {
+            let [red, green, blue] = emission.at(ray.across, ray.down);
+            let (gain, lamp) = (
+                f32::from(ray.gain) * clear,
+                f32::from(ray.room) * room.0 + room.1,
+            );
+            let stray = (red + green + blue) * CROSSTALK;
+            grain ^= grain << 13;
+            grain ^= grain >> 17;
+            grain ^= grain << 5;
+            let noise = &grains[grain as usize % GRAINS..];
+            let sense = |own: f32, channel: usize| {
+                let light = (own * (1.0 - 3.0 * CROSSTALK) + stray) * gain + veil[channel] + lamp;
+                codes[level(light + noise[channel] * deviations[level(light)])]
+            };
+            (pixel[0], pixel[1], pixel[2]) = (sense(red, 0), sense(green, 1), sense(blue, 2));
+        }
+        self.grain = grain;
+        let (width, height) = self.lens.size;
+        Image { width, height, rgb }
+    }
+}
