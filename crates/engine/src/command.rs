@@ -26,6 +26,13 @@ pub enum Command {
         /// What to do.
         action: SlotAction,
     },
+    /// Use a slot's camera or photometer, which holds up no action on it. Answered by `Looked`.
+    Look {
+        /// The slot's index in the wiring.
+        slot: usize,
+        /// What to do.
+        look: crate::Look,
+    },
 }
 
 impl Command {

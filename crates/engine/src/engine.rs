@@ -120,6 +120,7 @@ impl Engine {
                     slot.finished(result, &self.profile, &mut self.log);
                 }
             }
+            Event::Looked(sight) => (self.bench.looking, self.bench.sight) = (false, Some(sight)),
             Event::StoreFailed(cause) if !store_held => {
                 self.log.write(Fact::Held {
                     hold: Hold::Store,

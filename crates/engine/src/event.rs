@@ -22,6 +22,8 @@ pub enum Event {
         /// How it ended.
         result: Result<SlotOutcome, Trouble>,
     },
+    /// The look that was under way has ended.
+    Looked(Result<crate::Sight, Trouble>),
     /// The journal cannot be written, for this reason.
     StoreFailed(String),
     /// The journal is whole and can be written again.

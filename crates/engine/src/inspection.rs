@@ -1,6 +1,6 @@
 //! What an inspection leaves in the journal. It is stored, so fields may only be added.
 
-use dwell_inspection::{Light, Mark};
+use dwell_inspection::{Baseline, Light, Mark};
 use serde::{Deserialize, Serialize};
 
 use crate::Stage;
@@ -27,6 +27,21 @@ pub struct Inspection {
     /// Photographs and other files.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub attachments: Vec<Attachment>,
+    /// The instrument's identity.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub instrument: Option<String>,
+    /// What the instrument could not see, and why.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub doubts: Vec<String>,
+    /// Whether the camera's look stands in for a person's.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub stands_alone: bool,
+    /// Its light in the camera, as a fraction of its baseline's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub brightness: Option<f64>,
+    /// What the camera will compare it with after the stress.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub baseline: Option<Box<Baseline>>,
 }
 
 /// Who or what looked at a sample.
@@ -63,6 +78,11 @@ impl Inspection {
             marks: Vec::new(),
             light: None,
             attachments: Vec::new(),
+            instrument: None,
+            doubts: Vec::new(),
+            stands_alone: false,
+            brightness: None,
+            baseline: None,
         }
     }
 }

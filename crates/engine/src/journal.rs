@@ -105,7 +105,7 @@ pub enum Fact {
     /// A person, a camera or a photometer looked at a sample.
     Inspected {
         sample: usize,
-        inspection: Inspection,
+        inspection: Box<Inspection>,
         findings: Vec<Finding>,
     },
     /// Something was found outside a check.

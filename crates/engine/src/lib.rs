@@ -14,6 +14,7 @@ mod inspection;
 mod interlock;
 mod journal;
 mod ledger;
+mod look;
 mod order;
 mod plan;
 mod prompt;
@@ -35,6 +36,7 @@ pub use journal::{
     PlannedTest, Progress, RunPlan, Stage, Stats, Transfer,
 };
 pub use ledger::Output;
+pub use look::{Eyes, Look, Sight};
 pub use order::{Order, Refusal};
 pub use plan::{Leg, timeline};
 pub use prompt::{Answer, Prompt, Question, Remedy, Seen, Shot};

@@ -185,6 +185,20 @@ fn not_verified(profile: &Profile, tests: &[&Test], wiring: &Wiring) -> Vec<Stri
             ));
         }
     }
+    if wiring.slots.iter().any(|slot| slot.eyes.alone) {
+        items.push(
+            "Where a camera stood in for a person: whatever does not show in the picture, such as \
+             scratches, cracks and leaks."
+                .into(),
+        );
+    }
+    if wiring
+        .slots
+        .iter()
+        .any(|slot| !slot.panel && (slot.eyes.camera || slot.eyes.photometer))
+    {
+        items.push("A slot's camera or photometer was not used: it needs a panel driver.".into());
+    }
     for test in tests {
         if matches!(test.procedure, Procedure::Esd(_) | Procedure::Guided(_)) {
             items.push(format!(

@@ -58,6 +58,8 @@ pub struct SlotWiring {
     pub surface: bool,
     /// Whether a panel driver switches video and shows patterns.
     pub panel: bool,
+    /// Its camera and photometer.
+    pub eyes: crate::Eyes,
     /// One for each of the profile's rails, in its order.
     pub rails: Vec<RailWiring>,
 }

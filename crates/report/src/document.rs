@@ -78,6 +78,22 @@ pub(crate) enum Block {
         across: u8,
         charts: Vec<Chart>,
     },
+    /// Photographs, perhaps folded away under a title.
+    Pictures {
+        #[serde(skip_serializing_if = "Option::is_none")]
+        folded: Option<String>,
+        pictures: Vec<Picture>,
+    },
+}
+
+/// An attachment that is a PNG or a JPEG. JSON gives only its hash.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Picture {
+    pub(crate) caption: String,
+    pub(crate) sha256: String,
+    pub(crate) media_type: &'static str,
+    #[serde(skip)]
+    pub(crate) bytes: Vec<u8>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -161,6 +177,7 @@ impl Block {
             Self::List { items } | Self::Notice { items, .. } => items.is_empty(),
             Self::Table(table) => table.rows.is_empty(),
             Self::Charts { charts, .. } => charts.is_empty(),
+            Self::Pictures { pictures, .. } => pictures.is_empty(),
         }
     }
 }

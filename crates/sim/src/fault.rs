@@ -152,6 +152,12 @@ faults! {
     CurrentDoubles, "current-doubles", Slot, None, "One sample draws 2.5 times its current";
     LineDefect, "line-defect", Slot, None, "One sample shows a dead line";
     NoDisplay, "no-display", Slot, None, "One sample goes blank, and its current falls";
+    BrightDots, "bright-dots", Slot, None, "One sample gets five bright dots";
+    DarkDots, "dark-dots", Slot, None, "One sample gets five dark dots";
+    Dimming, "dimming", Slot, None, "One sample's light falls to 40 %";
+    Mura, "mura", Slot, None, "One sample gets a patch that is 40 % darker";
+    FoggedWindow, "fogged-window", Slot, None, "Fog comes between one sample and its camera";
+    BlockedView, "blocked-view", Slot, None, "A strap falls between one sample and its camera";
     Short, "short", Slot, None, "One sample shorts its first constant-voltage rail";
     BadBaseline, "bad-baseline", Slot, None, "One sample is defective on arrival";
     EsdUpset, "esd-upset", Slot, None, "The next discharge upsets one sample, which recovers unaided";

@@ -266,6 +266,10 @@ impl Lab {
         bench
     }
 
+    pub(crate) fn profile(&self) -> &Profile {
+        &self.0.profile
+    }
+
     pub(crate) fn wiring(&self) -> &Wiring {
         &self.0.wiring
     }

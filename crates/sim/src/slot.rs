@@ -10,8 +10,8 @@ use crate::{Condition, Lab};
 /// One slot, as an operator handles it and as it truly is.
 #[derive(Clone)]
 pub struct Slot {
-    lab: Lab,
-    index: usize,
+    pub(crate) lab: Lab,
+    pub(crate) index: usize,
 }
 
 /// What a person sees on a sample's screen.

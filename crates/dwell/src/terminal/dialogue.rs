@@ -1,12 +1,17 @@
 //! Puts one of a run's questions to a person, and reads the typed answer.
 
 use dwell_engine::{Answer, Moment, Prompt, Question, Seen};
-use dwell_profile::spell_duration;
+use dwell_inspection::Light;
+use dwell_profile::{Luminance, spell_duration};
+
+const LIGHT: &str = "Give white in cd/m², and any of the rest: `light: 312 x=0.313 y=0.329 black=0.3 uniformity=0.85`.";
 
 pub(crate) struct Dialogue {
     prompt: Prompt,
     /// The serial numbers so far; a scanner gives one a line.
     serials: Vec<String>,
+    /// A reading that was typed ahead of an inspection's answer.
+    light: Option<Light>,
 }
 
 #[derive(Debug, PartialEq)]
@@ -21,6 +26,7 @@ impl Dialogue {
         Self {
             prompt: prompt.clone(),
             serials: Vec::new(),
+            light: None,
         }
     }
 
@@ -44,7 +50,13 @@ impl Dialogue {
         if self.prompt.repeated {
             text += "\n  This was asked before an interruption. If it was done then, only answer.";
         }
-        if let Question::Inspect { defects, .. } = self.asks() {
+        if let Question::Inspect {
+            defects, doubts, ..
+        } = self.asks()
+        {
+            for doubt in doubts {
+                text += &format!("\n  {doubt}");
+            }
             for (index, defect) in defects.iter().enumerate() {
                 text += &format!("\n  {}. {defect}", index + 1);
             }
@@ -61,6 +73,7 @@ impl Dialogue {
                 "Type or scan them; an empty line ends the list. To override a rule, add `! reason`."
             }
             Question::Replace { .. } => "Give the new sample's serial number, or `-` if the slot is empty.",
+            Question::Inspect { needs_light: true, .. } if self.light.is_none() => LIGHT,
             Question::Inspect { .. } => {
                 "Type `ok`, or the numbers of its defects, or `defect: text`, or `cosmetic: text`."
             }
@@ -99,7 +112,14 @@ impl Dialogue {
                     waiver,
                 }),
             },
-            Question::Inspect { defects, .. } => inspected(line, defects),
+            Question::Inspect { .. } if word.starts_with("light") => {
+                self.light = light(&word);
+                let next = self
+                    .light
+                    .map_or(LIGHT.into(), |light| format!("{light}. {}", self.hint()));
+                return Reply::More(format!("  {next}"));
+            }
+            Question::Inspect { defects, .. } => inspected(line, defects, self.light),
             Question::Do { .. } => {
                 matches!(&*word, "" | "ok" | "done" | "y" | "yes").then_some(Answer::Done)
             }
@@ -135,7 +155,7 @@ fn list(text: &str) -> impl Iterator<Item = &str> {
 }
 
 /// An empty line or a slip is neither a pass nor a defect.
-fn inspected(line: &str, listed: &[String]) -> Option<Answer> {
+fn inspected(line: &str, listed: &[String], light: Option<Light>) -> Option<Answer> {
     let (mut defects, mut cosmetics) = (Vec::new(), Vec::new());
     match line
         .split_once(':')
@@ -156,7 +176,35 @@ fn inspected(line: &str, listed: &[String]) -> Option<Answer> {
                 .filter(|defects| !defects.is_empty())?;
         }
     }
-    Some(Answer::inspected(defects, cosmetics))
+    Some(Answer::Inspected {
+        defects,
+        cosmetics,
+        marks: Vec::new(),
+        light,
+        attachments: Vec::new(),
+    })
+}
+
+/// Reads a line such as the one in [`LIGHT`].
+fn light(line: &str) -> Option<Light> {
+    let mut words = line.split_once(':')?.1.split_whitespace();
+    let number = |text: &str| text.parse::<f64>().ok();
+    let mut light = Light {
+        white: Luminance(number(words.next()?)?),
+        ..Light::default()
+    };
+    let (mut x, mut y) = (None, None);
+    for word in words {
+        match word.split_once('=')? {
+            ("x", value) => x = Some(number(value)?),
+            ("y", value) => y = Some(number(value)?),
+            ("black", value) => light.black = Some(Luminance(number(value)?)),
+            ("uniformity", value) => light.uniformity = Some(number(value)?),
+            _ => return None,
+        }
+    }
+    light.xy = x.zip(y);
+    (x.is_some() == y.is_some() && light.check().is_ok()).then_some(light)
 }
 
 #[cfg(test)]
@@ -224,5 +272,25 @@ mod tests {
         assert_eq!(look.reply(" OK "), seen(&[], &[]));
         assert_eq!(look.reply("2, 1"), seen(&["Crack", "Bubble"], &[]));
         assert_eq!(look.reply("Cosmetic: 3 dots"), seen(&[], &["3 dots"]));
+
+        for slip in [
+            "light: 312 x=0.3",
+            "light: 312 x=313 y=329",
+            "light: 3,12",
+            "light 312",
+        ] {
+            assert_eq!(look.reply(slip), Reply::More(format!("  {LIGHT}")));
+        }
+        look.reply("Light: 312 x=0.313 y=0.329 black=0.3");
+        let Reply::Answer(Answer::Inspected {
+            light: Some(light), ..
+        }) = look.reply("ok")
+        else {
+            panic!("the reading was lost");
+        };
+        assert_eq!(
+            light.to_string(),
+            "312 cd/m², x 0.3130, y 0.3290, contrast 1040:1"
+        );
     }
 }

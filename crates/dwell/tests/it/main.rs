@@ -3,6 +3,7 @@
 
 mod commissioning;
 mod daemon;
+mod inspection;
 mod people;
 mod profiles;
 mod program;

@@ -9,7 +9,7 @@ use crate::{Fact, Finding, Inspection, Inspector, Refusal, Severity, Stage};
 pub(super) fn appraise(sample: usize, seen: Inspection, cx: &Cx) -> Result<Fact, Refusal> {
     let wrong = |error: dwell_inspection::Error| Refusal::Wrong(error.to_string());
     let ruling = judge(cx.profile, &seen.marks).map_err(wrong)?;
-    let waived = cx.profile.criteria.cosmetics_waived && seen.stage != Stage::Baseline;
+    let waived = Class::Minor.is_waived(cx.profile, seen.stage != Stage::Baseline);
     let (grave, by) = match seen.inspector {
         Inspector::Person => ("Seen at inspection", ""),
         _ => ("Seen by the camera", ", seen by the camera"),
@@ -49,7 +49,7 @@ pub(super) fn appraise(sample: usize, seen: Inspection, cx: &Cx) -> Result<Fact,
     }
     Ok(Fact::Inspected {
         sample,
-        inspection: seen,
+        inspection: Box::new(seen),
         findings,
     })
 }

@@ -5,10 +5,11 @@ use std::time::Duration;
 use dwell_profile::Procedure;
 
 use super::context::Live;
+use super::optical::Optical;
 use super::sweep::Sweep;
 use super::{Cx, Work, conclusion};
 use crate::bench::{Poll, Want};
-use crate::{Fact, Phase, Question, Stage};
+use crate::{Fact, Phase, Question, SampleRecord, Stage};
 
 /// At baseline, a slot that will not power up is given up after this many tries.
 const POWER_UP_TRIES: u32 = 3;
@@ -19,6 +20,7 @@ pub(super) struct Checkup {
     stage: Stage,
     /// By sample.
     sweeps: Vec<Sweep>,
+    optical: Option<Optical>,
 }
 
 impl Checkup {
@@ -26,6 +28,7 @@ impl Checkup {
         Self {
             stage,
             sweeps: Vec::new(),
+            optical: None,
         }
     }
 
@@ -87,7 +90,7 @@ impl Checkup {
                 serial: cx.sample(live).serial.clone(),
                 stage: self.stage,
                 defects: cx.profile.criteria.defects.clone(),
-                doubts: Vec::new(),
+                doubts: doubts(cx.sample(live), self.stage),
                 needs_light: cx.lacks_light(cx.sample(live), self.stage),
             });
         }
@@ -108,6 +111,7 @@ impl Work for Checkup {
 
     fn step(&mut self, cx: &mut Cx) {
         let unchecked = self.unchecked(cx);
+        Optical::review(&mut self.optical, cx);
         // Nobody reaches into the chamber while a sample in it is on.
         let replacing = matches!(cx.question(), Some(Question::Replace { .. }));
         let want = if cx.air_is_at(cx.profile.method.room) {
@@ -128,12 +132,22 @@ impl Work for Checkup {
                 .iter()
                 .find(|live| cx.bench.slots[live.slot].is_on());
             match lit.or(unchecked.first()) {
-                Some(&live) => self.inspect(live, cx),
+                Some(&live) => {
+                    if !Optical::step(&mut self.optical, live, self.stage, cx) {
+                        self.inspect(live, cx);
+                    }
+                }
                 None if self.stage == Stage::Final => conclusion::end_test(cx),
                 None => finish_baseline(cx),
             }
         }
     }
+}
+
+fn doubts(sample: &SampleRecord, stage: Stage) -> Vec<String> {
+    let inspections = sample.inspections.iter().map(|(_, seen, _)| seen);
+    let at_stage = inspections.filter(|seen| seen.stage == stage);
+    at_stage.flat_map(|seen| seen.doubts.clone()).collect()
 }
 
 fn finish_baseline(cx: &mut Cx) {

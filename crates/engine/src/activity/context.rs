@@ -4,7 +4,9 @@ use dwell_profile::{Celsius, CheckKind, Profile, Test};
 
 use crate::bench::Bench;
 use crate::ledger::Ledger;
-use crate::{Fact, Finding, Phase, Prompt, Question, SampleRecord, Severity, Stage, TestRecord};
+use crate::{
+    Fact, Finding, Inspector, Phase, Prompt, Question, SampleRecord, Severity, Stage, TestRecord,
+};
 
 /// The running test, with the journal and the bench.
 pub(crate) struct Cx<'a> {
@@ -96,9 +98,34 @@ impl<'a> Cx<'a> {
 
     /// Whether every check of `stage` has been made on `sample`.
     pub(super) fn is_checked(&self, sample: &SampleRecord, stage: Stage) -> bool {
+        let by_camera = sample.inspection_by(Inspector::Camera, stage);
+        let seen =
+            sample.inspection(stage).is_some() || by_camera.is_some_and(|seen| seen.stands_alone);
         sample.check(stage).is_some()
-            && (!self.needs_inspection() || sample.inspection(stage).is_some())
+            && (!self.needs_inspection() || seen)
             && !self.lacks_light(sample, stage)
+            && self.instrument_due(sample, stage).is_none()
+    }
+
+    /// The instrument that has yet to look at `sample`. One that was added after the baseline is
+    /// not owed a look then.
+    pub(super) fn instrument_due(&self, sample: &SampleRecord, stage: Stage) -> Option<Inspector> {
+        let wired = self.bench.slots[sample.slot].wired();
+        let in_time = wired.panel && (stage != Stage::Baseline || self.phase() <= Phase::Baseline);
+        let instruments = [
+            (
+                Inspector::Camera,
+                wired.eyes.camera && self.needs_inspection(),
+            ),
+            (Inspector::Photometer, wired.eyes.photometer),
+        ];
+        let is_due = |&(instrument, fitted): &(_, bool)| {
+            fitted && in_time && sample.inspection_by(instrument, stage).is_none()
+        };
+        instruments
+            .into_iter()
+            .find(is_due)
+            .map(|(instrument, _)| instrument)
     }
 
     /// Whether the profile requires a luminance that has not been read at `stage`.

@@ -15,6 +15,7 @@ mod esd;
 mod guided;
 mod interruptions;
 mod load;
+mod optical;
 mod patience;
 mod recovery;
 mod settling;

@@ -34,6 +34,9 @@ pub(crate) struct Bench {
     pub(crate) latest: Option<Poll>,
     /// Whether the latest poll earned time.
     pub(crate) crediting: bool,
+    /// Whether a camera or a photometer is at work, and the last answer that has not been taken.
+    pub(crate) looking: bool,
+    pub(crate) sight: Option<Result<crate::Sight, crate::Trouble>>,
 }
 
 impl Bench {
@@ -49,6 +52,8 @@ impl Bench {
             moisture: Moisture::default(),
             latest: None,
             crediting: false,
+            looking: false,
+            sight: None,
         }
     }
 

@@ -129,7 +129,7 @@ impl SampleRecord {
             } => {
                 self.find(since, findings);
                 self.inspections
-                    .push((since, inspection.clone(), entry.by.clone()));
+                    .push((since, (**inspection).clone(), entry.by.clone()));
             }
             Fact::Found { finding, .. } => self.findings.push((since, finding.clone())),
             Fact::Discharged { shot, seen, .. } => {

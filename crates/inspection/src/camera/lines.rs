@@ -75,22 +75,37 @@ fn dips(profile: &[f32], clarity: Clarity, pitch: f32) -> Vec<(f32, f32)> {
         if value >= beside(at) * (1.0 - least) || !is_lowest() {
             continue;
         }
-        let clear = window(at, 3 * reach).filter(|other| other.abs_diff(at) > reach);
-        let (before, after): (Vec<_>, Vec<_>) = clear.partition(|other| *other < at);
-        let sides =
-            [before, after].map(|side| median(side.into_iter().map(|other| profile[other])));
-        // A step between two levels is no line; at an edge there is only one side.
-        let level = if sides.contains(&0.0) {
-            sides[0].max(sides[1])
-        } else {
-            (sides[0] + sides[1]) / 2.0
+        // The median of the places that lie this far before it, or after it.
+        let side = |after: bool, from: usize, to: usize| {
+            let places = (from..=to).filter_map(|by| {
+                if after {
+                    Some(at + by)
+                } else {
+                    at.checked_sub(by)
+                }
+            });
+            median(places.filter_map(|other| profile.get(other).copied()))
         };
-        let is_step = sides
-            .iter()
-            .any(|side| *side != 0.0 && value >= side * (1.0 - least / 2.0));
+        // Vignetting slopes, so the level comes from both sides alike, or else is extrapolated.
+        let (room, inward) = (at.min(last - at).min(3 * reach), 2 * at < last);
+        let level = match room > reach + 1 {
+            true => (side(false, reach + 1, room) + side(true, reach + 1, room)) / 2.0,
+            false => {
+                2.0 * side(inward, reach + 1, 3 * reach) - side(inward, 3 * reach + 1, 5 * reach)
+            }
+        };
         let lost = |other: usize| 1.0 - profile[other] / level;
+        // Neither a step nor a soft patch has come back up so soon on each side.
+        let ends = [
+            at.checked_sub(reach),
+            Some(at + reach).filter(|end| *end <= last),
+        ];
+        let is_narrow = ends
+            .into_iter()
+            .flatten()
+            .all(|end| lost(end) < 0.45 * lost(at));
         let loss: f32 = window(at, reach).map(lost).sum();
-        if !is_step && lost(at) > least && loss * pitch >= LEAST_LOSS {
+        if is_narrow && lost(at) > least && loss * pitch >= LEAST_LOSS {
             let moment: f32 = window(at, reach)
                 .map(|other| lost(other) * (other as f32 - at as f32))
                 .sum();

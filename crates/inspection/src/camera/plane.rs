@@ -84,7 +84,7 @@ impl Plane {
     }
 
     /// The value between samples, which lie at whole coordinates. Outside, that of the edge.
-    #[inline]
+    #[inline(always)]
     pub(super) fn between(&self, x: f32, y: f32) -> f32 {
         let x = x.max(0.0).min(self.width as f32 - 1.01);
         let y = y.max(0.0).min(self.height as f32 - 1.01);

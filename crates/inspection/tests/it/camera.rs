@@ -215,7 +215,8 @@ fn a_patch_is_found_with_its_place_and_contrast() {
 
 #[test]
 fn a_spoilt_view_neither_passes_nor_fails_a_sample() {
-    let spoilers: [(fn(&mut Camera), &[Doubt]); 9] = [
+    type Spoil = fn(&mut Camera);
+    let spoilers: [(Spoil, &[Doubt]); 9] = [
         (|camera| camera.fog = 0.4, &[Doubt::Fogged]),
         (|camera| camera.fog = 0.999, &[Doubt::NotFound]),
         (
@@ -345,6 +346,34 @@ fn noise_of_any_size_proves_nothing() {
         assert_eq!(
             view_of(&profile(PV), None, noise).0.doubts,
             [Doubt::NotFound]
+        );
+    }
+}
+
+#[test]
+fn on_the_coarsest_camera_neither_a_patch_nor_dim_noise_passes_for_a_line() {
+    let profile = profile(WKS);
+    for seed in 0..6 {
+        let (mut camera, mut screen) = (Camera::aim((1024, 600), 0.23, seed), Screen::default());
+        screen.brightness = 0.4;
+        screen.blemishes.push(Blemish::Mura {
+            centre: (256, 400),
+            radius: 60.0,
+            contrast: -0.4,
+        });
+        let seen = view(&profile, &mut camera, &screen, None);
+        let is_patch = matches!(
+            seen.marks[..],
+            [Mark {
+                kind: MarkKind::Patch { .. },
+                ..
+            }]
+        );
+        assert!(
+            is_patch && matches!(seen.doubts[..], [Doubt::Dots(_)]),
+            "{seed}: {:?} {:?}",
+            seen.marks,
+            seen.doubts
         );
     }
 }

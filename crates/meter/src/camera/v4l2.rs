@@ -11,8 +11,11 @@ use super::frames::{Packing, Stack};
 use super::{Camera, Frame, V4l2};
 use crate::{Error, ErrorKind, Result};
 
+/// With how its pixels are stored, unless it is compressed.
+type Format = (PixelFormat, Option<Packing>);
+
 /// The best first. Compression smears dots.
-const FORMATS: [(PixelFormat, Option<Packing>); 5] = [
+const FORMATS: [Format; 5] = [
     (PixelFormat::RGB3, Some(Packing::Rgb)),
     (PixelFormat::BGR3, Some(Packing::Bgr)),
     (PixelFormat::YUYV, Some(Packing::Yuyv)),
@@ -137,7 +140,7 @@ impl V4l2 {
     }
 
     /// The best format among those that come nearest to the size wanted.
-    fn choose(&self, device: &Device) -> io::Result<((PixelFormat, Option<Packing>), (u32, u32))> {
+    fn choose(&self, device: &Device) -> io::Result<(Format, (u32, u32))> {
         let offered = device
             .formats(BufType::VIDEO_CAPTURE)
             .map(|f| Ok(f?.pixel_format()));

@@ -1,6 +1,6 @@
 //! Each sample's verdict, inspections and findings.
 
-use dwell_engine::{SampleRecord, Severity, Stage};
+use dwell_engine::{Inspector, SampleRecord, Severity, Stage};
 use dwell_profile::spell_duration;
 
 use super::Case;
@@ -65,14 +65,18 @@ fn line(case: &Case<'_>, sample: &SampleRecord, number: usize) -> Vec<Cell> {
 
 fn inspection(case: &Case<'_>, sample: &SampleRecord, stage: Stage) -> Option<Cell> {
     let mut inspections = sample.inspections.iter();
-    let (at, seen, by) = inspections.find(|(_, seen, _)| seen.stage == stage)?;
-    let cosmetics = seen.cosmetics.iter().map(|c| format!("{c} (cosmetic)"));
-    let flaws: Vec<_> = seen.defects.iter().cloned().chain(cosmetics).collect();
-    let text = match flaws.is_empty() {
-        true => "No defect".into(),
-        false => flaws.join("; "),
+    let (at, seen, by) = inspections.find(|(_, seen, _)| {
+        let decides = seen.stands_alone || !seen.defects.is_empty();
+        seen.stage == stage && (seen.inspector == Inspector::Person || decides)
+    })?;
+    let text = match super::optical::found(seen) {
+        nothing if nothing.is_empty() => "No defect".into(),
+        found => found,
     };
-    let by = by.as_ref().map(|name| format!(", {name}"));
+    let by = by
+        .as_deref()
+        .or((seen.inspector == Inspector::Camera).then_some("camera"));
+    let by = by.map(|name| format!(", {name}"));
     let note = case.source.clock(*at) + &by.unwrap_or_default();
     let cell = Cell::from(text).noted(note);
     Some(cell.toned(Tone::Bad, !seen.defects.is_empty()))

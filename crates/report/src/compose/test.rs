@@ -73,6 +73,7 @@ impl<'a> Case<'a> {
         blocks.extend(guided::blocks(self));
         blocks.extend(samples::blocks(self));
         blocks.extend(before_after::blocks(self));
+        blocks.extend(super::optical::blocks(self)?);
         blocks.extend(currents.blocks());
         blocks.extend(events::of_test(self));
         let title = format!("{}. {}", self.number, self.record.name);

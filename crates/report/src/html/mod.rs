@@ -2,10 +2,11 @@
 
 mod svg;
 
+use base64::prelude::{BASE64_STANDARD, Engine as _};
 use dwell_engine::Verdict;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use crate::document::{Block, Cell, Document, Section, Table, Tone};
+use crate::document::{Block, Cell, Document, Picture, Section, Table, Tone};
 use crate::words::counted;
 
 const STYLE: &str = include_str!("report.css");
@@ -23,7 +24,7 @@ pub(crate) fn page(document: &Document) -> Markup {
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
                 meta http-equiv="Content-Security-Policy"
-                    content="default-src 'none'; style-src 'unsafe-inline'";
+                    content="default-src 'none'; style-src 'unsafe-inline'; img-src data:";
                 title { (document.title) ": " (document.subject) ", " (summary.run) }
                 style { (style(document)) }
             }
@@ -109,7 +110,21 @@ fn block(block: &Block, simulated: bool) -> Markup {
                 None => (table(rows, simulated)),
             },
             Block::Charts { across, charts } => (svg::figure(charts, *across, simulated)),
+            Block::Pictures { folded, pictures } => @match folded {
+                Some(title) => details { summary { (title) } (gallery(pictures, simulated)) },
+                None => (gallery(pictures, simulated)),
+            },
         }
+    }
+}
+
+fn gallery(pictures: &[Picture], simulated: bool) -> Markup {
+    html! {
+        div.pictures { @for picture in pictures { figure {
+            img alt=(picture.caption)
+                src={ "data:" (picture.media_type) ";base64," (BASE64_STANDARD.encode(&picture.bytes)) };
+            figcaption { @if simulated { "SIMULATED. " } (picture.caption) }
+        } } }
     }
 }
 

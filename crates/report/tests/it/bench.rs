@@ -101,6 +101,7 @@ impl Bench {
     pub(crate) fn loaded(simulated: bool, tests: &[&str], serials: [&str; 2]) -> Self {
         let profile = Profile::parse(PROFILE).unwrap();
         let slots = ["1", "=2;x"].map(|name| SlotWiring {
+            eyes: dwell_engine::Eyes::default(),
             name: name.into(),
             panel: true,
             ..SlotWiring::default()

@@ -2,6 +2,7 @@
 
 mod lens;
 mod screen;
+mod slot;
 
 use std::sync::LazyLock;
 
@@ -11,6 +12,7 @@ use crate::world::Noise;
 use lens::{Lens, Ray};
 use screen::Emission;
 pub use screen::{Blemish, Picture, Screen};
+pub use slot::SlotCamera;
 
 /// The sensor tells this many levels of light apart.
 const LEVELS: usize = 4096;
@@ -120,7 +122,6 @@ impl Camera {
         );
         let (codes, grains, mut grain) = (&CODES[..LEVELS], &GRAIN[..GRAINS + 2], self.grain);
         let deviations = &self.deviations[..LEVELS];
-        let level = |light: f32| ((light * LEVELS as f32) as u32 as usize).min(LEVELS - 1);
         let mut rgb = vec![0; self.rays.len() * 3];
         for (pixel, ray) in rgb.chunks_exact_mut(3).zip(&self.rays) {
             let [red, green, blue] = emission.at(ray.across, ray.down);
@@ -133,14 +134,25 @@ impl Camera {
             grain ^= grain >> 17;
             grain ^= grain << 5;
             let noise = &grains[grain as usize % GRAINS..];
-            let sense = |own: f32, channel: usize| {
-                let light = (own * (1.0 - 3.0 * CROSSTALK) + stray) * gain + veil[channel] + lamp;
-                codes[level(light + noise[channel] * deviations[level(light)])]
-            };
-            (pixel[0], pixel[1], pixel[2]) = (sense(red, 0), sense(green, 1), sense(blue, 2));
+            let own = (1.0 - 3.0 * CROSSTALK) * gain;
+            let shared = stray * gain + lamp;
+            let lights = [
+                red * own + veil[0],
+                green * own + veil[1],
+                blue * own + veil[2],
+            ];
+            for channel in 0..3 {
+                let light = lights[channel] + shared;
+                pixel[channel] = codes[level(light + noise[channel] * deviations[level(light)])];
+            }
         }
         self.grain = grain;
         let (width, height) = self.lens.size;
         Image { width, height, rgb }
     }
+}
+
+#[inline(always)]
+fn level(light: f32) -> usize {
+    (light * LEVELS as f32).clamp(0.0, (LEVELS - 1) as f32) as u32 as usize % LEVELS
 }

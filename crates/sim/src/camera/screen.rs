@@ -185,7 +185,7 @@ impl<'a> Emission<'a> {
         [0, 1, 2].map(|c| self.background[c] + 0.166 * self.marker[c])
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn at(&self, across: u16, down: u16) -> [f32; 3] {
         let steps = [usize::from(across), usize::from(down)];
         let (x, y) = (&self.across[steps[0]], &self.down[steps[1]]);

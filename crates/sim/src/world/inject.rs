@@ -25,6 +25,13 @@ impl World {
             .map_or(f64::INFINITY, |time| self.now + time.as_secs_f64());
         match kind {
             FaultKind::OpenThermocouple => {}
+            _ if kind.is_optical() => {
+                let sample = self.slots[target].sample.as_mut();
+                if let Some(sample) = sample.filter(|sample| !sample.optical.contains(&kind)) {
+                    sample.optical.push(kind);
+                }
+                return Ok(());
+            }
             FaultKind::OvpTrip => {
                 let output = self.wiring.slots[target].feeds[0].output;
                 self.change_outputs(output.device, false, |channels| {

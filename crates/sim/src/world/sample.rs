@@ -37,6 +37,8 @@ pub(crate) struct SlotState {
 pub(crate) struct Sample {
     pub(crate) temperature: f64,
     pub(crate) defects: Vec<Defect>,
+    /// The faults that only a camera or a photometer shows.
+    pub(crate) optical: Vec<FaultKind>,
     /// The film of water, from 0 to 1.
     water: f64,
     /// How this unit differs from the nominal one, on each rail and in heat.
@@ -163,6 +165,7 @@ impl World {
         state.sample = fresh.then(|| Sample {
             temperature: ROOM,
             defects: state.bad_batch.into_iter().collect(),
+            optical: Vec::new(),
             water: 0.0,
             scales: self
                 .draws

@@ -3,6 +3,7 @@
 mod act;
 mod bus;
 mod climate;
+mod eyes;
 mod identify;
 mod manual;
 mod outputs;
@@ -24,6 +25,7 @@ use tokio::sync::Mutex;
 
 use crate::lab::{Build, split};
 use crate::{Fit, Instrument, Lab, Placement};
+pub(crate) use eyes::Eyes;
 pub use identify::Identified;
 use manual::Manual;
 pub(crate) use outputs::Terminal;
@@ -44,6 +46,8 @@ struct Instruments {
     boards: Vec<Shared<Box<dyn RelayBoard>>>,
     /// One for each slot.
     panels: Vec<Option<Shared<Box<dyn PanelDriver>>>>,
+    /// One for each slot.
+    eyes: sync::Mutex<Vec<Eyes>>,
 }
 
 type Shared<T> = Arc<Unit<T>>;
@@ -92,7 +96,9 @@ impl Bench {
         let panels = lab.slot_names().map(|slot| {
             panel(slot).map(|driver| share(format!("the panel driver of slot {slot}"), driver))
         });
+        let eyes = lab.slots.iter().map(|slot| Eyes::open(slot, links));
         Ok(Bench(Arc::new(Instruments {
+            eyes: sync::Mutex::new(eyes.collect::<Result<_, _>>()?),
             lab: sync::Mutex::new(lab.clone()),
             chambers,
             supplies,
@@ -122,15 +128,20 @@ fn open<D, T>(
     build: Build<D>,
     wrap: impl FnOnce(D) -> T,
 ) -> Result<Shared<T>, Problems> {
+    let driver = self::build(instrument, links, build)?;
+    Ok(share(instrument.name.clone(), wrap(driver)))
+}
+
+fn build<D>(instrument: &Instrument, links: &mut Links, build: Build<D>) -> Result<D, Problems> {
     let Instrument {
-        name,
         driver,
         link,
         settings,
         line,
+        ..
     } = instrument;
     match build(driver, link, settings, links) {
-        Ok(driver) => Ok(share(name.clone(), wrap(driver))),
+        Ok(driver) => Ok(driver),
         Err(problems) => {
             let located = problems
                 .iter()

@@ -9,6 +9,7 @@ use dwell_profile::{Amps, Problem, Problems, Profile, Rail, Volts};
 
 use super::bus::{Branch, Bus, Contact};
 use super::climate::Oven;
+use super::eyes::{Eyes, Studio};
 use super::poll::Rounds;
 use super::scanner::Gauge;
 use super::{Bench, Shared};
@@ -21,9 +22,10 @@ use crate::{Lab, Placement};
 pub struct Rig(Arc<Parts>);
 
 pub(super) struct Parts {
-    wiring: Wiring,
+    pub(super) wiring: Wiring,
     pub(super) chamber: Oven,
     pub(super) partner: Option<Oven>,
+    pub(super) studio: Arc<Studio>,
     pub(super) slots: Vec<RigSlot>,
     pub(super) rounds: Rounds,
 }
@@ -32,6 +34,7 @@ pub(super) struct RigSlot {
     /// One for each of the profile's rails, in its order.
     pub(super) outputs: Vec<Output>,
     pub(super) panel: Option<Shared<Box<dyn PanelDriver>>>,
+    pub(super) eyes: Eyes,
 }
 
 /// One supply channel, and the rail that it feeds.
@@ -110,15 +113,22 @@ impl Bench {
                 rounds.add_surface(self.0.meters.get(tap.meter)?, tap, index);
             }
             let panel = self.0.panels.get(*at)?.clone();
+            let eyes = self.eyes(*at);
             wiring.slots.push(SlotWiring {
+                eyes: eyes.wiring(),
                 name: slot.name.clone(),
                 surface: slot.surface.is_some(),
                 panel: panel.is_some(),
                 rails,
             });
-            slots.push(RigSlot { outputs, panel });
+            slots.push(RigSlot {
+                outputs,
+                panel,
+                eyes,
+            });
         }
         Some(Parts {
+            studio: Studio::new(profile),
             wiring,
             chamber: self.oven(lab, placement.chamber)?,
             partner: placement.partner.and_then(|p| self.oven(lab, p.chamber)),
@@ -198,6 +208,11 @@ impl Rig {
         &self.0.chamber.unit.name
     }
 
+    /// The pictures that events have named since the last call, for the store.
+    pub(crate) fn take_files(&self) -> Vec<dwell_store::File> {
+        self.0.studio.take_files()
+    }
+
     /// Carries out one command, and gives the event that answers it. The future borrows nothing
     /// and spawns nothing, and several may be under way at once.
     pub fn carry_out(&self, command: Command) -> impl Future<Output = Event> + Send + use<> {
@@ -208,6 +223,9 @@ impl Rig {
                 Command::Poll { rails, within } => Event::Polled(parts.poll(&rails, within).await),
                 Command::SetChamber(setting) => {
                     Event::ChamberSet(Box::pin(parts.set_chamber(setting)).await)
+                }
+                Command::Look { slot, look } => {
+                    Event::Looked(Box::pin(parts.look(slot, look)).await)
                 }
                 Command::Act { slot, action } => {
                     let result = Box::pin(parts.act(slot, action)).await;

@@ -2,6 +2,7 @@
 
 mod adapter;
 mod chamber;
+mod eyes;
 mod instrument;
 mod placement;
 mod slot;
@@ -100,6 +101,7 @@ pub(crate) struct Slot {
     pub(crate) feeds: Vec<Feed>,
     pub(crate) surface: Option<Tap>,
     adapter: Option<usize>,
+    pub(crate) eyes: eyes::Eyes,
     pub(crate) line: usize,
 }
 

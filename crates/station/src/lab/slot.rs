@@ -18,6 +18,7 @@ pub(super) fn read_all(
         adapters,
         terminals,
         branches: Vec::new(),
+        aimed: Vec::new(),
     };
     let read = |field: &Field| reader.slot(&field.table()?);
     top.get("slot")
@@ -31,6 +32,8 @@ struct Reader<'a> {
     terminals: Terminals,
     /// Each channel that feeds through relays.
     branches: Vec<(String, Branch)>,
+    /// Where the photometers are.
+    aimed: Vec<dwell_link::Endpoint>,
 }
 
 impl Reader<'_> {
@@ -48,6 +51,7 @@ impl Reader<'_> {
         let surface = table
             .get("surface")
             .map(|field| self.terminals.tap(&field, self.instruments, true));
+        let eyes = super::eyes::read(table, &mut self.aimed);
         let rails = table.need("rails", "{ VDD = \"psu:1\" }").and_then(by_rail);
         let mut shunts = PerRail::read(table.get("shunts"), |field| self.shunt(field));
         let mut relays = PerRail::read(table.get("relays"), |field| self.relay(field));
@@ -73,6 +77,7 @@ impl Reader<'_> {
         shunts.refuse_rest(&rails);
         relays.refuse_rest(&rails);
         Some(Slot {
+            eyes,
             name: name?,
             chamber: chamber?,
             feeds: feeds.into_iter().collect::<Option<_>>()?,

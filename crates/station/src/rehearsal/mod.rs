@@ -1,6 +1,7 @@
 //! A simulated lab behind the real drivers, with a scripted operator and faults on cue.
 
 mod cue;
+mod eyes;
 mod hands;
 mod operator;
 
@@ -14,6 +15,7 @@ use dwell_panel_driver::{Evidence, PanelDriver};
 use dwell_profile::{Pattern, Profile, Test};
 
 pub(crate) use cue::Cues;
+pub(crate) use eyes::aim;
 pub(crate) use operator::{Operator, made_up_serials};
 
 use crate::{Bench, Error, Lab};

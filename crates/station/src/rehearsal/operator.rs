@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use dwell_engine::{Answer, Fact, Hold, Order, Prompt, Question, Record, Seen};
+use dwell_inspection::Light;
 use dwell_sim::{Appearance, Reaction, Slot};
 use tokio::sync::broadcast::{self, error::RecvError};
 use tokio::time::{Instant, sleep_until};
@@ -186,14 +187,28 @@ impl Operator {
                 serial: made_up_serials(used, 1).concat(),
                 waiver: None,
             },
-            Question::Inspect { sample, .. } => {
+            Question::Inspect {
+                sample,
+                needs_light,
+                ..
+            } => {
                 let defect = match look(*sample) {
                     Appearance::Fine => None,
                     Appearance::NoDisplay => Some("no display"),
                     Appearance::LineDefect => Some("a dead line"),
                     _ => Some("an abnormal picture"),
                 };
-                Answer::inspected(defect.into_iter().map(Into::into).collect(), Vec::new())
+                let slot = self.slot(*sample).filter(|_| *needs_light);
+                Answer::Inspected {
+                    defects: defect.into_iter().map(Into::into).collect(),
+                    cosmetics: Vec::new(),
+                    marks: Vec::new(),
+                    light: slot.map(|slot| Light {
+                        white: slot.white().0,
+                        ..Light::default()
+                    }),
+                    attachments: Vec::new(),
+                }
             }
             Question::Do { .. } => Answer::Done,
             Question::Discharge { sample, .. } => Answer::Fired {

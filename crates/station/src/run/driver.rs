@@ -30,7 +30,10 @@ impl Desk {
         loop {
             while let Some(output) = engine.next_output() {
                 match output {
-                    Output::Entry(entry) => self.journal(entry),
+                    Output::Entry(entry) => {
+                        self.recorder.add_files(rig.take_files());
+                        self.journal(entry);
+                    }
                     Output::Row(row) => {
                         tracing::debug!(run = %self.id, read_at_ms = row.at.0);
                         self.recorder.add_row(Stamped {

@@ -76,6 +76,10 @@ impl Recorder {
         self.pending.entries.push(entry);
     }
 
+    pub(super) fn add_files(&mut self, files: Vec<dwell_store::File>) {
+        self.pending.files.extend(files);
+    }
+
     pub(super) fn add_row(&mut self, row: Stamped<Row>) {
         if self.pending.rows.len() < MOST_ROWS {
             self.pending.rows.push(row);

@@ -1,6 +1,7 @@
 //! The station: takes runs, queues them for their chambers, and sees each through.
 
 mod admission;
+mod attachments;
 mod conduct;
 mod history;
 mod recovery;
@@ -176,6 +177,7 @@ impl Station {
         if let (Order::Answer { answer, .. }, true) = (&order, run.fresh_only) {
             history::check_answer(&self.core.store, answer, &run).await?;
         }
+        self.check_attachments(id, &order).await?;
         run.line.order(order, by).await
     }
 

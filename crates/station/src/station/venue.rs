@@ -47,6 +47,7 @@ impl Core {
             (sim.clone(), rehearsal::wire(&sim)?)
         };
         let faults = Cues::prepare(&asked.faults, &sim)?;
+        rehearsal::aim(&sim, &bench, profile, &faults, asked.seed);
         Ok(Venue {
             lab,
             bench,

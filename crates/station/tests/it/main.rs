@@ -4,6 +4,7 @@
 mod bench;
 mod field_faults;
 mod fit;
+mod inspection;
 mod instruments;
 mod lab;
 mod manual;
