@@ -1,6 +1,8 @@
 //! A station: the lab file, the instruments that it names, and the runs on them.
 
 mod bench;
+#[cfg(test)]
+mod campaign;
 mod error;
 mod fit;
 mod lab;

@@ -24,7 +24,7 @@ pub(crate) struct Desk {
 }
 
 pub(crate) enum Unstored {
-    Notice(Notice),
+    Notice(Arc<Notice>),
     Outcome(Outcome),
 }
 
@@ -128,7 +128,8 @@ impl Desk {
             utc,
             entry,
         };
-        self.unstored.push_back((seq, Unstored::Notice(notice)));
+        self.unstored
+            .push_back((seq, Unstored::Notice(Arc::new(notice))));
     }
 
     /// Confirms an order once its entry is stored.
@@ -146,7 +147,6 @@ impl Desk {
                 Unstored::Outcome(outcome) => drop(outcome.send(Ok(()))),
                 Unstored::Notice(notice) => {
                     tracing::debug!(run = %self.id, seq = notice.seq, entry = ?notice.entry);
-                    let notice = Arc::new(notice);
                     // Having no listener is no fault.
                     self.listeners
                         .iter()

@@ -12,6 +12,8 @@ use tokio::sync::{mpsc, oneshot};
 
 pub(crate) use clock::{Clock, Wall};
 pub(crate) use desk::{Desk, Waited};
+#[cfg(test)]
+pub(crate) use recorder::Sink;
 pub(crate) use recorder::{Recorder, StoreSink};
 
 use crate::Error;
