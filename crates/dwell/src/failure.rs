@@ -96,7 +96,7 @@ impl Failure {
                 .line
                 .map(|line| format!(":{line}"))
                 .unwrap_or_default();
-            format!("{file}{line}: {}. {}.", problem.cause, problem.remedy)
+            format!("{file}{line}: {}", unplaced(problem))
         });
         let lines: Vec<_> = self.message.iter().cloned().chain(located).collect();
         lines
@@ -118,4 +118,9 @@ impl<E: std::error::Error> From<E> for Failure {
     fn from(cause: E) -> Self {
         Self::new(cause)
     }
+}
+
+/// A problem's cause and remedy, for a caller that gives its place.
+pub(crate) fn unplaced(problem: &Problem) -> Problem {
+    Problem::new(&problem.cause, &problem.remedy)
 }

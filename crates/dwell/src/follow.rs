@@ -81,6 +81,13 @@ impl Follower {
         let finished = station.finished(id);
         tokio::pin!(finished);
         let mut record = stored_record(&station, id).await?;
+        // The run may have got under way before its first entry could be heard.
+        if let Some(text) = record
+            .running
+            .and_then(|test| terminal::test_begun(test, &record))
+        {
+            self.progress.say(&text);
+        }
         let mut redraw = tokio::time::interval(REDRAW);
         redraw.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
         let mut live = None;

@@ -6,6 +6,7 @@ use dwell_profile::{Problem, Procedure, Profile, Test};
 use dwell_station::{Fit, Lab};
 use serde_json::{Map, Value, json};
 
+use crate::failure::unplaced;
 use crate::terminal::table;
 use crate::{Context, Exit, Failure, files};
 
@@ -87,7 +88,7 @@ impl Args {
             .line
             .map(|line| format!("{}:{line}: ", self.lab_name()))
             .unwrap_or_default();
-        format!("{place}{}. {}.", problem.cause, problem.remedy)
+        format!("{place}{}", unplaced(problem))
     }
 }
 

@@ -18,7 +18,7 @@ use serde::Serialize;
 
 pub(crate) use dialogue::{Dialogue, Reply};
 pub(crate) use keyboard::Keyboard;
-pub(crate) use news::news;
+pub(crate) use news::{news, test_begun};
 pub(crate) use password::{new_password, password};
 pub(crate) use progress::Progress;
 pub(crate) use signals::{Signal, Signals};

@@ -17,10 +17,7 @@ pub(crate) fn news(entry: &Entry, record: &Record) -> Option<String> {
         InterruptionKind::Gap => "Gap",
     };
     Some(match &entry.fact {
-        Fact::TestStarted { test } => {
-            let name = &record.tests.get(*test)?.name;
-            format!("Test {} of {}: {name}", test + 1, record.tests.len())
-        }
+        Fact::TestStarted { test } => test_begun(*test, record)?,
         Fact::Checked { sample, check } => found(*sample, &check.findings)?,
         Fact::Inspected {
             sample, findings, ..
@@ -40,4 +37,13 @@ pub(crate) fn news(entry: &Entry, record: &Record) -> Option<String> {
         Fact::RunEnded => "The run has ended.".into(),
         _ => return None,
     })
+}
+
+pub(crate) fn test_begun(test: usize, record: &Record) -> Option<String> {
+    let name = &record.tests.get(test)?.name;
+    Some(format!(
+        "Test {} of {}: {name}",
+        test + 1,
+        record.tests.len()
+    ))
 }

@@ -28,7 +28,11 @@ fn steps(case: &Case<'_>) -> Vec<Block> {
         _ => None,
     });
     let table = Table::new(["Done (UTC)", "Step", "By"], rows);
-    let remark = "A person confirmed each step. The bench did not measure the stress.";
+    let remark = if case.record.required.is_zero() {
+        "A person confirmed each step. The bench did not measure the stress."
+    } else {
+        "A person confirmed each step. Time was credited by readings alone."
+    };
     Block::headed("Guided steps", [table.into(), Block::remark(remark)])
 }
 
