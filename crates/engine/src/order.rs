@@ -1,9 +1,10 @@
 //! What people tell a run to do.
 
+use dwell_profile::Pattern;
 use serde::{Deserialize, Serialize};
 
 use crate::activity::{Cx, answers};
-use crate::{Answer, Engine, Fact, Hold, Moment};
+use crate::{Answer, Engine, Fact, Hold, Moment, Question};
 
 const LONGEST_NOTE: usize = 4000;
 
@@ -17,6 +18,13 @@ pub enum Order {
         prompt: u32,
         /// The answer.
         answer: Answer,
+    },
+    /// Choose what the sample under inspection shows. It is not journalled.
+    Show {
+        /// The id of the question that asks for the inspection.
+        prompt: u32,
+        /// The pattern to stay on; none to go through them all again.
+        pattern: Option<Pattern>,
     },
     /// Stop the clock and switch the samples off; the chamber holds.
     Pause,
@@ -76,6 +84,7 @@ impl Engine {
                     .ok_or_else(|| Refusal::NotNow("no question is open".into()))?;
                 answers::take(prompt, answer, by, &mut cx)?;
             }
+            Order::Show { prompt, pattern } => self.show(prompt, pattern)?,
             Order::Pause if closing => return Err(Refusal::NotNow("the run is ending".into())),
             Order::Pause if self.log.record.is_held(Hold::Paused) => {}
             Order::Pause => {
@@ -103,6 +112,22 @@ impl Engine {
             }
         }
         self.advance();
+        Ok(())
+    }
+
+    fn show(&mut self, id: u32, pattern: Option<Pattern>) -> Result<(), Refusal> {
+        let open = self.log.record.prompt.as_ref().filter(|open| open.id == id);
+        if !open.is_some_and(|open| matches!(open.question, Question::Inspect { .. })) {
+            return Err(Refusal::NotNow(format!(
+                "question {id} is not an open inspection"
+            )));
+        }
+        if let Some(pattern) = pattern.filter(|p| !self.profile.method.patterns.contains(p)) {
+            return Err(Refusal::Wrong(format!(
+                "the profile has no pattern {pattern}; choose one of its own"
+            )));
+        }
+        self.bench.chosen = pattern.map(|pattern| (id, pattern));
         Ok(())
     }
 

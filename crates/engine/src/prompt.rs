@@ -191,6 +191,8 @@ pub enum Answer {
     },
     /// It has been done.
     Done,
+    /// The ESD generator is set. It answers that step as `Done` does, and says more.
+    Prepared(crate::EsdSetup),
     /// The discharge was fired.
     Fired {
         /// How the sample behaved.

@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use dwell_profile::Pattern;
+
 use crate::{Engine, Frame, Moment, Phase, Progress, timeline};
 
 /// The part of a run's state that is newer than its journal.
@@ -20,6 +22,10 @@ pub struct Status {
     pub latest: Option<(Moment, Frame)>,
     /// For each slot, whether it is confirmed off.
     pub off: Vec<bool>,
+    /// For each slot that is on and has a panel driver, the pattern that it is told to show.
+    pub patterns: Vec<Option<Pattern>>,
+    /// The pattern that a person has chosen for the open inspection.
+    pub chosen: Option<Pattern>,
     /// An estimate for the running test, if nothing goes wrong.
     pub test_left: Duration,
     /// The same for the whole run.
@@ -41,6 +47,10 @@ impl Engine {
                 .as_ref()
                 .map(|poll| (poll.begun, poll.frame.clone())),
             off: self.bench.slots.iter().map(|slot| slot.is_off()).collect(),
+            patterns: (self.bench.slots.iter())
+                .map(|slot| slot.pattern.filter(|_| slot.is_on() && slot.wired().panel))
+                .collect(),
+            chosen: self.bench.chosen(&self.log),
             ..Status::default()
         };
         let open = record.tests.iter().zip(&self.tests);

@@ -4,6 +4,7 @@
 //! Calls block while they read the store.
 
 mod chart;
+mod charts;
 mod compose;
 mod document;
 mod error;
@@ -15,6 +16,7 @@ mod report;
 mod summary;
 mod words;
 
+pub use charts::{CHART_STYLE, charts};
 pub use error::Error;
 pub use export::{export_csv, write_csv};
 pub use report::Report;

@@ -109,6 +109,7 @@ pub(crate) fn take(id: u32, answer: Answer, by: Option<&str>, cx: &mut Cx) -> Re
             };
             appraise(sample, seen, cx)?
         }
+        (Question::Do { action }, Answer::Prepared(setup)) => setup.accept(&action, cx)?,
         (Question::Do { action }, Answer::Done) => Fact::StepDone { action },
         (
             Question::Discharge { powered: false, .. },

@@ -77,9 +77,10 @@ impl Checkup {
     fn inspect(&self, live: Live, cx: &mut Cx) {
         let patterns = &cx.profile.method.patterns;
         let turn = cx.log.now.0 / INSPECTION_PACE.as_millis() as u64;
+        let chosen = cx.bench.chosen(cx.log);
         let slot = &mut cx.bench.slots[live.slot];
         if slot.wired().panel {
-            slot.pattern = patterns.get(turn as usize % patterns.len()).copied();
+            slot.pattern = chosen.or(patterns.get(turn as usize % patterns.len()).copied());
             cx.log.reached(crate::Moment(
                 (turn + 1) * INSPECTION_PACE.as_millis() as u64,
             ));

@@ -14,7 +14,7 @@ use crate::{Fact, Phase, Question, Remedy, Shot, Stage, Upset};
 const WATCH_EVERY: Duration = Duration::from_secs(1);
 
 /// The discharges that each sample takes: by mode, rising level, polarity and point.
-pub(crate) fn shots(test: &Esd) -> Vec<Shot> {
+pub fn shots(test: &Esd) -> Vec<Shot> {
     let modes = [
         (DischargeMode::Contact, &test.contact, &test.contact_points),
         (DischargeMode::Air, &test.air, &test.air_points),
@@ -152,16 +152,11 @@ impl Work for Discharges {
     }
 
     fn step(&mut self, cx: &mut Cx) {
-        let Esd {
-            capacitance,
-            resistance,
-            powered,
-            ..
-        } = self.test;
-        if cx.state().steps.is_empty() {
-            return cx.ask(|_| Question::Do {
-                action: format!("Set the ESD generator to {capacitance} and {resistance}, and earth its return lead."),
-            });
+        let powered = self.test.powered;
+        let action = crate::EsdSetup::action(&self.test);
+        let mut done = cx.state().steps.iter();
+        if !done.any(|(step, _)| step.starts_with(&action)) {
+            return cx.ask(|_| Question::Do { action });
         }
         apply_class(cx);
         let unfinished = |live: &Live| {

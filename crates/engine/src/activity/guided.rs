@@ -8,6 +8,11 @@ use super::{Cx, Work};
 use crate::bench::Poll;
 use crate::{Phase, Question};
 
+/// Each action of `test` in turn, with the time that must pass after the one before it.
+pub fn checklist(test: &Guided) -> Vec<(Duration, String)> {
+    Checklist::new(test).items
+}
+
 pub(super) struct Checklist {
     /// Each action, with the time that must pass after the one before it.
     items: Vec<(Duration, String)>,

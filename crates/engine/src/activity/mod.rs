@@ -26,7 +26,8 @@ mod sweep;
 use dwell_profile::Procedure;
 
 pub(crate) use context::Cx;
-pub(crate) use esd::shots;
+pub use esd::shots;
+pub use guided::checklist;
 
 use crate::bench::Poll;
 use crate::{Phase, Stage};

@@ -26,6 +26,8 @@ use crate::ledger::Ledger;
 use crate::{Frame, Moment, Output, Row, Wiring};
 
 pub(crate) struct Bench {
+    /// The pattern that a person has chosen, and the question for which.
+    pub(crate) chosen: Option<(u32, dwell_profile::Pattern)>,
     pub(crate) wiring: Wiring,
     pub(crate) poller: Poller,
     pub(crate) climate: Climate,
@@ -43,6 +45,7 @@ impl Bench {
     pub(crate) fn new(wiring: Wiring, poller: Poller, now: Moment) -> Self {
         let slots = wiring.slots.iter().cloned().enumerate();
         Self {
+            chosen: None,
             slots: slots
                 .map(|(index, wired)| Slot::new(index, wired, now))
                 .collect(),
@@ -76,6 +79,12 @@ impl Bench {
         self.moisture.observe(&poll, &profile.method, log);
         self.crediting = false;
         poll
+    }
+
+    /// The pattern that a person has chosen for the open question.
+    pub(crate) fn chosen(&self, log: &Ledger) -> Option<dwell_profile::Pattern> {
+        let (id, pattern) = self.chosen?;
+        (log.record.prompt.as_ref()?.id == id).then_some(pattern)
     }
 
     /// Forgets what the last phase wanted: samples off and the chamber at room temperature.

@@ -13,6 +13,7 @@ mod outcome;
 mod overview;
 mod samples;
 mod test;
+mod window;
 
 use dwell_engine::{Channel, Measure, Moment, Record};
 use dwell_profile::Profile;
@@ -23,6 +24,7 @@ use crate::journal::{Journal, now};
 use crate::words::clock;
 use crate::{Error, Summary};
 use test::Case;
+pub(crate) use window::window;
 
 /// All that a report is made from.
 pub(crate) struct Source<'a> {

@@ -83,6 +83,7 @@ pub(super) fn particulars(source: &Source<'_>) -> Section {
             "Display",
             format!("{}{across} × {down}", described.collect::<String>()),
         ),
+        ("Lot", header.lot().unwrap_or_default().into()),
         ("Samples", samples),
         ("Profile", header.profile_id.clone()),
         ("Chamber", header.chamber.clone()),

@@ -9,7 +9,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use crate::document::{Block, Cell, Document, Picture, Section, Table, Tone};
 use crate::words::counted;
 
-const STYLE: &str = include_str!("report.css");
+const STYLE: &str = concat!(include_str!("chart.css"), include_str!("report.css"));
 const SIMULATED_STYLE: &str = include_str!("simulated.css");
 
 /// A cell of at most this many letters is kept on one line.
@@ -91,7 +91,7 @@ fn section(section: &Section, simulated: bool) -> Markup {
     }
 }
 
-fn block(block: &Block, simulated: bool) -> Markup {
+pub(crate) fn block(block: &Block, simulated: bool) -> Markup {
     let list = |items: &[String]| html! { ul { @for item in items { li { (item) } } } };
     html! {
         @match block {

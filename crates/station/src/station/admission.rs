@@ -13,11 +13,22 @@ use super::{Accepted, Core, Site, Submission, choose_tests, history};
 use crate::rehearsal::{Cues, made_up_serials, usual_samples};
 use crate::{Error, Placement};
 
-const SIMULATED_CHAMBERS: [&str; 4] = ["sim-1", "sim-2", "sim-3", "sim-4"];
+pub(super) const SIMULATED_CHAMBERS: [&str; 4] = ["sim-1", "sim-2", "sim-3", "sim-4"];
 /// The most runs that a station holds, queued or running.
 const MOST_RUNS: usize = 256;
 /// The most samples in one test.
 const MOST_SAMPLES: usize = 10;
+const LONGEST_LOT: usize = 64;
+
+/// A submission that has passed every check.
+pub(super) struct Examined {
+    header: Header,
+    plan: RunPlan,
+    profile: Arc<Profile>,
+    kept: Kept,
+    venue: Venue,
+    pub(super) warnings: Vec<String>,
+}
 
 impl Core {
     pub(super) async fn admit(
@@ -33,6 +44,36 @@ impl Core {
                 warnings: Vec::new(),
             });
         }
+        let Examined {
+            header,
+            plan,
+            profile,
+            kept,
+            venue,
+            warnings,
+        } = self.examine(asked).await?;
+        let run = self.create(header, plan, by).await?;
+        let id = run.status.id.clone();
+        let record = self.replay(&run).await?;
+        self.take_on(Job {
+            run,
+            record,
+            profile,
+            kept,
+            venue,
+            accepted: None,
+            fresh: true,
+        });
+        Ok(Accepted {
+            id,
+            new: true,
+            warnings,
+        })
+    }
+
+    /// Makes every check of a submission. It stores nothing, and changes no setting.
+    pub(super) async fn examine(&self, asked: Submission) -> Result<Examined, Error> {
+        let lot = checked_lot(asked.lot.as_deref())?;
         self.check_room()?;
         let profile = Profile::parse(&asked.profile)?;
         let tests = choose_tests(&profile, &asked.tests)?;
@@ -108,6 +149,7 @@ impl Core {
 
         let kept = Kept {
             start_at: asked.start_at,
+            lot,
             rehearsal,
         };
         let header = Header {
@@ -122,21 +164,12 @@ impl Core {
             submission: asked.key,
             request: serde_json::to_value(&kept).unwrap_or_default(),
         };
-        let run = self.create(header, plan, by).await?;
-        let id = run.status.id.clone();
-        let record = self.replay(&run).await?;
-        self.take_on(Job {
-            run,
-            record,
+        Ok(Examined {
+            header,
+            plan,
             profile,
             kept,
             venue,
-            accepted: None,
-            fresh: true,
-        });
-        Ok(Accepted {
-            id,
-            new: true,
             warnings,
         })
     }
@@ -227,6 +260,17 @@ impl Core {
                 SIMULATED_CHAMBERS.join(", ")
             ))
         })
+    }
+}
+
+fn checked_lot(lot: Option<&str>) -> Result<Option<String>, Error> {
+    match lot.map(str::trim).filter(|lot| !lot.is_empty()) {
+        Some(lot) if lot.chars().count() > LONGEST_LOT || lot.contains(char::is_control) => {
+            Err(Error::Refused(format!(
+                "the lot's name cannot be used; give one line of at most {LONGEST_LOT} characters"
+            )))
+        }
+        lot => Ok(lot.map(str::to_owned)),
     }
 }
 

@@ -4,6 +4,7 @@ mod admission;
 mod attachments;
 mod conduct;
 mod history;
+mod outlook;
 mod recovery;
 mod submission;
 mod thread;

@@ -20,6 +20,8 @@ pub struct Submission {
     pub slots: Vec<String>,
     /// The first test's serial numbers. If there are none, a person is asked.
     pub samples: Vec<String>,
+    /// The lot that the samples come from.
+    pub lot: Option<String>,
     /// Why the profile's rules on sample count and reuse are set aside.
     pub waiver: Option<String>,
     /// When to start; by default as soon as the chamber is free.
@@ -53,6 +55,8 @@ pub struct Accepted {
 #[serde(default)]
 pub(super) struct Kept {
     pub(super) start_at: Option<Timestamp>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) lot: Option<String>,
     /// Present if the lab lives inside the process.
     pub(super) rehearsal: Option<Rehearsal>,
 }

@@ -1,0 +1,36 @@
+//! A report's charts, for another page to hold.
+
+use std::ops::Range;
+
+use dwell_engine::Moment;
+use dwell_profile::Profile;
+use dwell_store::{Reader, Run};
+
+use crate::compose::{Source, window};
+use crate::journal::Journal;
+use crate::{Error, html};
+
+/// The style sheet that [`charts`] need. It takes `--ink`, `--soft`, `--navy` and `--red` from the page.
+pub const CHART_STYLE: &str = include_str!("html/chart.css");
+
+/// As HTML, the charts of the test at index `test` of a run's plan, within `time`. It is empty if
+/// there is nothing to draw.
+pub fn charts(
+    store: &Reader,
+    run: &Run,
+    test: usize,
+    time: Range<Moment>,
+) -> Result<String, Error> {
+    let profile = Profile::parse(&run.header.profile);
+    let source = Source {
+        store,
+        run,
+        profile: &profile.map_err(|problems| Error::Profile(problems.to_string()))?,
+        journal: &Journal::read(store, run)?,
+    };
+    let blocks = window(&source, test, time)?;
+    let drawn = blocks
+        .iter()
+        .map(|block| html::block(block, run.header.simulated).into_string());
+    Ok(drawn.collect())
+}
