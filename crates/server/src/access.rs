@@ -7,7 +7,8 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use axum::extract::{MatchedPath, Request, State};
-use axum::http::{HeaderMap, Method, header};
+use axum::http::uri::Authority;
+use axum::http::{HeaderMap, HeaderValue, Method, header};
 use axum::middleware::Next;
 use axum::response::Response;
 use serde_json::{Value, json};
@@ -78,7 +79,9 @@ pub(crate) struct Caller {
 
 impl Caller {
     pub(crate) async fn identify(daemon: &Shared, headers: &HeaderMap) -> Result<Self> {
-        let token = bearer(headers).map(str::to_owned);
+        let token = bearer(headers)
+            .or_else(|| cookie(headers))
+            .map(str::to_owned);
         let (accounts, given) = (daemon.accounts.clone(), token.is_some());
         let standing = blocking(move || accounts.standing(token.as_deref())).await?;
         let proxied = PROXY_HEADERS.iter().any(|name| headers.contains_key(*name));
@@ -137,6 +140,24 @@ fn bearer(headers: &HeaderMap) -> Option<&str> {
     let value = headers.get(header::AUTHORIZATION)?.to_str().ok()?;
     let (scheme, token) = value.split_once(' ')?;
     scheme.eq_ignore_ascii_case("bearer").then(|| token.trim())
+}
+
+/// Browsers share cookies between ports, so each daemon on a machine has its own name for it.
+pub(crate) fn cookie_name(headers: &HeaderMap) -> String {
+    let host = headers.get(header::HOST).map(HeaderValue::as_bytes);
+    match host.and_then(|host| Authority::try_from(host).ok()?.port_u16()) {
+        Some(port) => format!("dwell-{port}"),
+        None => "dwell".into(),
+    }
+}
+
+fn cookie(headers: &HeaderMap) -> Option<&str> {
+    let name = cookie_name(headers);
+    let lines = headers.get_all(header::COOKIE).iter();
+    // Another program's cookie on the same host need not be text.
+    let pairs = lines.flat_map(|line| line.as_bytes().split(|byte| *byte == b';'));
+    let mut pairs = pairs.filter_map(|pair| str::from_utf8(pair).ok()?.trim().split_once('='));
+    pairs.find_map(|(key, token)| (key == name).then_some(token))
 }
 
 #[cfg(test)]

@@ -202,7 +202,10 @@ impl Client {
         self.call(
             Method::POST,
             &path(run, "/notes"),
-            Some(&wire::Note { text }),
+            Some(&wire::Note {
+                text,
+                once_after: None,
+            }),
         )
     }
 

@@ -1,8 +1,8 @@
 //! From what went wrong to the API's one error shape.
 
-use axum::Json;
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
+use axum::{Extension, Json};
 use dwell_profile::Problems;
 
 use crate::AccountError;
@@ -75,7 +75,8 @@ impl IntoResponse for Error {
             Code::TooMany => Some((header::RETRY_AFTER, RETRY_AFTER_S.into())),
             _ => None,
         };
-        let mut response = (status, Json(self)).into_response();
+        // The extension lets a browser be given a page in its place.
+        let mut response = (status, Extension(self.clone()), Json(self)).into_response();
         response.headers_mut().extend(extra);
         response
     }
@@ -120,6 +121,9 @@ impl From<dwell_store::Error> for Error {
                 format!("there is no run {name:?}"),
                 "`dwell status` and GET /api/v1/runs list the runs",
             ),
+            Store::NoSuchAttachment(_) => {
+                Self::split(Code::NotFound, &error.to_string(), "Check its hash")
+            }
             Store::Ambiguous { .. } => Self::split(Code::NotFound, &error.to_string(), ""),
             Store::Full => Self::split(Code::Storage, &error.to_string(), ""),
             _ => Self::storage("the data folder failed", error),

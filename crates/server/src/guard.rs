@@ -13,9 +13,10 @@ use crate::options::Policy;
 use crate::server::Shared;
 use crate::wire::{Code, Error};
 
-/// Pages and reports have styles and pictures of their own, and nothing else.
-const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; \
-                      base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+/// Pages and reports load nothing but the daemon's own files, and run no script written into them.
+const POLICY: &str = "default-src 'none'; script-src 'self'; connect-src 'self'; \
+                      style-src 'self' 'unsafe-inline'; img-src 'self' data:; base-uri 'none'; \
+                      form-action 'self'; frame-ancestors 'none'";
 
 /// Refuses a foreign `Host` or `Origin`, and marks every answer as private.
 pub(crate) async fn guard(State(daemon): State<Shared>, request: Request, next: Next) -> Response {

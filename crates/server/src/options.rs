@@ -6,6 +6,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use dwell_profile::parse_duration;
+use dwell_station::WorkingHours;
+use jiff::tz::TimeZone;
 use serde::Deserialize;
 
 use crate::AccountError;
@@ -33,6 +35,8 @@ pub struct Options {
     pub login_lasts: Option<String>,
     /// How long a handover stays asked for; by default `10 min`.
     pub handover_lasts: Option<String>,
+    /// When people are in the lab, from Monday to Friday; by default `8-18`.
+    pub working_hours: Option<String>,
 }
 
 /// Why the daemon cannot start. Nothing has been energised.
@@ -64,6 +68,7 @@ pub(crate) struct Policy {
     pub(crate) proxy: Option<Origin>,
     pub(crate) login: Duration,
     pub(crate) handover: Duration,
+    pub(crate) hours: WorkingHours,
 }
 
 impl Policy {
@@ -109,7 +114,10 @@ impl Options {
                 "{way} would open the lab to the network. First {missing}"
             ));
         }
+        let hours = self.working_hours.as_deref().unwrap_or("8-18");
+        let hours = WorkingHours::parse(hours, TimeZone::system());
         Ok(Policy {
+            hours: hours.map_err(|problem| format!("daemon.working_hours: {problem}"))?,
             listen,
             networked,
             tls,

@@ -14,7 +14,7 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use crate::access::{Roles, gate};
-use crate::api::{daemon, downloads, events, orders, profiles, runs, submit};
+use crate::api::{daemon, downloads, events, orders, photographs, profiles, runs, submit};
 use crate::extract::{LARGEST_BODY, SEE_DOCUMENT};
 use crate::guard::guard;
 use crate::server::Shared;
@@ -28,7 +28,8 @@ use crate::{metrics, pages};
         description = "Runs the reliability tests of display modules. Keys end in their unit, \
                        and times are UTC. Keys and words may be added, so ignore those you do \
                        not know. Each operation's `security` names the least role that it needs; \
-                       a daemon without accounts needs no token."
+                       a daemon without accounts needs no token. What is tagged `pages` is for \
+                       browsers, and may change."
     ),
     components(schemas(wire::Error))
 )]
@@ -39,7 +40,7 @@ struct Document(Bytes);
 
 pub(crate) fn router(shared: &Shared) -> Router {
     let (router, document) = OpenApiRouter::with_openapi(Frame::openapi())
-        .routes(routes!(pages::home))
+        .merge(pages::router())
         .routes(routes!(daemon::health))
         .routes(routes!(metrics::metrics))
         .routes(routes!(openapi))
@@ -57,7 +58,10 @@ pub(crate) fn router(shared: &Shared) -> Router {
         .routes(routes!(orders::resume))
         .routes(routes!(orders::abort))
         .routes(routes!(orders::answer))
+        .routes(routes!(orders::show))
         .routes(routes!(orders::note))
+        .routes(routes!(photographs::attach))
+        .routes(routes!(photographs::photograph))
         .routes(routes!(events::run_events))
         .routes(routes!(events::events))
         .routes(routes!(downloads::report))
@@ -68,6 +72,7 @@ pub(crate) fn router(shared: &Shared) -> Router {
     router
         .route_layer(from_fn_with_state((shared.clone(), roles), gate))
         .fallback(async || Error::new(Code::NotFound, "there is no such route", SEE_DOCUMENT))
+        .layer(from_fn_with_state(shared.clone(), pages::explain))
         .layer(Extension(Document(format!("{document:#}\n").into())))
         .layer(DefaultBodyLimit::max(LARGEST_BODY))
         .layer(from_fn_with_state(shared.clone(), guard))

@@ -10,6 +10,7 @@ use jiff::Timestamp;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, watch};
 
 use crate::options::Policy;
+use crate::pages::Charts;
 use crate::reports::Reports;
 use crate::throttle::Throttle;
 use crate::wire::{Code, Error};
@@ -34,6 +35,10 @@ pub(crate) struct Daemon {
     pub(crate) policy: Policy,
     pub(crate) streams: Limit,
     pub(crate) downloads: Limit,
+    pub(crate) uploads: Limit,
+    /// Held while a note is compared with the journal and added.
+    pub(crate) noting: tokio::sync::Mutex<()>,
+    pub(crate) charts: Charts,
     /// Each hash takes 19 MiB and a core, so they take turns.
     pub(crate) hashing: Arc<Semaphore>,
     /// When a handover was asked for.
@@ -110,6 +115,9 @@ impl Server {
             policy: self.policy,
             streams: Limit::new(64, "event streams"),
             downloads: Limit::new(4, "reports or exports"),
+            uploads: Limit::new(4, "uploads"),
+            noting: tokio::sync::Mutex::default(),
+            charts: Charts::default(),
             hashing: Arc::new(Semaphore::new(1)),
             handover: Mutex::default(),
             throttle: Mutex::default(),

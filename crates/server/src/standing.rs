@@ -21,8 +21,20 @@ pub(crate) async fn rows(station: &Station) -> Result<Vec<wire::RunRow>> {
     Ok(stored.iter().rev().map(row).collect())
 }
 
+/// How a run stands, and what that was read from.
+pub(crate) struct Look {
+    pub(crate) run: wire::Run,
+    pub(crate) stored: dwell_store::Run,
+    pub(crate) record: Record,
+    pub(crate) status: Option<Status>,
+}
+
 /// The run with this id, or with the only id that begins so, or the `latest` one.
 pub(crate) async fn run(station: &Station, name: &str) -> Result<wire::Run> {
+    Ok(look(station, name).await?.run)
+}
+
+pub(crate) async fn look(station: &Station, name: &str) -> Result<Look> {
     let id = station.store().run(name).await?.status.id;
     let live = station.live(&id).await;
     let stored = station.store().run(id.as_str()).await?;
@@ -49,7 +61,8 @@ pub(crate) async fn run(station: &Station, name: &str) -> Result<wire::Run> {
     };
     let mut row = row(&stored.status, live.as_ref());
     row.reason = row.reason.or(summary.reason);
-    Ok(wire::Run {
+    let run = wire::Run {
+        lot: stored.header.lot().map(str::to_owned),
         ended: row.state == State::Ended,
         row,
         readings: summary.readings,
@@ -59,6 +72,13 @@ pub(crate) async fn run(station: &Station, name: &str) -> Result<wire::Run> {
         live: status.map(|(utc, status)| under_way(&record, utc, status)),
         not_verified: summary.not_verified,
         tests,
+    };
+    let status = live.and_then(|live| live.status);
+    Ok(Look {
+        run,
+        stored,
+        record,
+        status,
     })
 }
 

@@ -32,6 +32,9 @@ pub(crate) struct Args {
         conflicts_with = "chamber"
     )]
     slots: Vec<String>,
+    /// The lot that the samples come from
+    #[arg(long, value_name = "NAME")]
+    lot: Option<String>,
     /// When to start, such as "mon 08:00" or "2027-03-01 08:00" [default: when free]
     #[arg(long, value_name = "TIME")]
     start: Option<String>,
@@ -75,6 +78,7 @@ impl Args {
         submission.tests = self.tests;
         submission.samples = self.samples;
         submission.chamber = self.chamber;
+        submission.lot = self.lot;
         submission.slots = self.slots;
         submission.waiver = self.waiver;
         submission.key = self.key;

@@ -4,6 +4,7 @@ pub(crate) mod daemon;
 pub(crate) mod downloads;
 pub(crate) mod events;
 pub(crate) mod orders;
+pub(crate) mod photographs;
 pub(crate) mod profiles;
 pub(crate) mod runs;
 pub(crate) mod submit;
@@ -17,5 +18,5 @@ use utoipa::IntoParams;
 pub(crate) struct RunPath {
     /// A run's id, the beginning of one, or `latest`.
     #[param(example = "latest")]
-    run: String,
+    pub(crate) run: String,
 }

@@ -2,7 +2,8 @@
 
 use axum::extract::State;
 use axum::{Extension, Json};
-use dwell_engine::Order;
+use dwell_engine::{Entry, Fact, Order};
+use dwell_store::{Reader, RunId};
 
 use super::RunPath;
 use crate::access::Caller;
@@ -76,6 +77,21 @@ pub(crate) async fn answer(
     give(&daemon, &caller, &run, Order::Answer { prompt, answer }).await
 }
 
+/// Choose the pattern that the sample under inspection shows.
+#[utoipa::path(post, path = "/api/v1/runs/{run}/prompts/{prompt}/pattern", tag = "orders",
+    security(("token" = ["operator"])),
+    params(RunPath, ("prompt" = u32, Path, description = "The prompt's id.")),
+    request_body = wire::Show,
+    responses((status = OK, body = wire::Run, description = "How it stands now.")))]
+pub(crate) async fn show(
+    Extension(caller): Extension<Caller>,
+    State(daemon): State<Shared>,
+    Path((run, prompt)): Path<(String, u32)>,
+    Body(wire::Show { pattern }): Body<wire::Show>,
+) -> Result<Json<wire::Run>> {
+    give(&daemon, &caller, &run, Order::Show { prompt, pattern }).await
+}
+
 /// Add a note to a run's journal.
 #[utoipa::path(post, path = "/api/v1/runs/{run}/notes", tag = "orders",
     security(("token" = ["operator"])), params(RunPath), request_body = wire::Note,
@@ -84,9 +100,38 @@ pub(crate) async fn note(
     Extension(caller): Extension<Caller>,
     State(daemon): State<Shared>,
     Path(path): Path<RunPath>,
-    Body(wire::Note { text }): Body<wire::Note>,
+    Body(wire::Note { text, once_after }): Body<wire::Note>,
 ) -> Result<Json<wire::Run>> {
-    give(&daemon, &caller, &path.run, Order::Note { text }).await
+    let Some(seq) = once_after else {
+        return give(&daemon, &caller, &path.run, Order::Note { text }).await;
+    };
+    let _turn = daemon.noting.lock().await;
+    let store = daemon.station.store();
+    let id = store.run(&path.run).await?.status.id;
+    match has_noted(store, &id, seq, &caller.name, &text).await? {
+        true => standing::run(&daemon.station, id.as_str()).await.map(Json),
+        false => give(&daemon, &caller, id.as_str(), Order::Note { text }).await,
+    }
+}
+
+async fn has_noted(
+    store: &Reader,
+    run: &RunId,
+    mut seq: u64,
+    by: &str,
+    note: &str,
+) -> Result<bool> {
+    let same = |entry: &Entry| {
+        entry.by.as_deref() == Some(by)
+            && matches!(&entry.fact, Fact::Noted { text } if text.trim() == note.trim())
+    };
+    loop {
+        let page = store.journal(run, seq, 1000).await?;
+        if page.is_empty() || page.iter().any(|entry| same(&entry.item)) {
+            return Ok(!page.is_empty());
+        }
+        seq += page.len() as u64;
+    }
 }
 
 async fn give(

@@ -27,7 +27,7 @@ pub(crate) async fn profile(Path(id): Path<String>) -> Result<Json<wire::Profile
     Ok(Json(answer))
 }
 
-pub(super) fn builtin(id: &str, otherwise: Code) -> Result<Profile> {
+pub(crate) fn builtin(id: &str, otherwise: Code) -> Result<Profile> {
     Profile::builtin(id.trim()).ok_or_else(|| {
         let cause = format!("there is no built-in profile {id:?}");
         Error::new(

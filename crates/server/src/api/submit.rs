@@ -37,13 +37,7 @@ pub(crate) async fn submit(
     headers: HeaderMap,
     Body(asked): Body<wire::Submission>,
 ) -> Result<impl IntoResponse> {
-    if asked.profile_text.is_some() {
-        caller.needs(Role::Engineer, "a profile of one's own")?;
-    }
-    if asked.waiver.is_some() {
-        caller.needs(Role::Engineer, "overriding the sample rules")?;
-    }
-    let submission = submission(asked, &headers)?;
+    let submission = submission(asked, &caller, &headers)?;
     let accepted = daemon
         .station
         .submit(submission.clone(), Some(&caller.name));
@@ -76,7 +70,18 @@ pub(crate) async fn submit(
     Ok((status, place, Json(accepted)))
 }
 
-fn submission(asked: wire::Submission, headers: &HeaderMap) -> Result<Submission> {
+/// What the station is asked for, if `caller` may ask it.
+pub(crate) fn submission(
+    asked: wire::Submission,
+    caller: &Caller,
+    headers: &HeaderMap,
+) -> Result<Submission> {
+    if asked.profile_text.is_some() {
+        caller.needs(Role::Engineer, "a profile of one's own")?;
+    }
+    if asked.waiver.is_some() {
+        caller.needs(Role::Engineer, "overriding the sample rules")?;
+    }
     let lists = [&asked.tests, &asked.slots, &asked.samples, &asked.faults];
     if lists.iter().any(|list| list.len() > MOST_ITEMS) {
         let cause = format!("a list has more than {MOST_ITEMS} items");
@@ -96,6 +101,7 @@ fn submission(asked: wire::Submission, headers: &HeaderMap) -> Result<Submission
     submission.chamber = asked.chamber;
     submission.slots = asked.slots;
     submission.samples = asked.samples;
+    submission.lot = asked.lot;
     submission.waiver = asked.waiver;
     submission.start_at = asked.start_utc;
     submission.key = key(asked.key, headers)?;

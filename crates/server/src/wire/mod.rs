@@ -15,7 +15,7 @@ pub use error::{Code, Error, Problem};
 pub use journal::{Entry, Journal};
 pub use profile::{Profile, ProfileTest, Profiles};
 pub use prompt::{Answer, Prompt};
-pub use request::{Abort, Accepted, Note, Submission};
+pub use request::{Abort, Accepted, Attachment, Note, Show, Submission};
 pub use run::{
     ChamberReading, Hold, Live, RailReading, Run, RunRow, Runs, Sample, SampleHistory, SampleUse,
     SlotReading, State, Test,

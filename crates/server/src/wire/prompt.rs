@@ -36,6 +36,7 @@ pub struct Prompt {
     json!({"answer": "unattended"}),
     json!({"answer": "inspected", "defects": [], "cosmetics": []}),
     json!({"answer": "done"}),
+    json!({"answer": "prepared", "generator": "ESD-1", "temperature_c": 23, "humidity_pct": 45}),
     json!({"answer": "fired", "seen": "normal"}),
     json!({"answer": "recovered", "working": true}),
 ))]

@@ -22,6 +22,8 @@ pub struct Submission {
     pub slots: Vec<String>,
     /// The first test's serial numbers, in slot order.
     pub samples: Vec<String>,
+    /// The lot that the samples come from.
+    pub lot: Option<String>,
     /// Why the profile's rules on sample count and reuse are set aside. It needs an engineer.
     pub waiver: Option<String>,
     /// The run starts no earlier than this.
@@ -66,4 +68,28 @@ pub struct Abort {
 pub struct Note {
     /// The note. The report shows it.
     pub text: String,
+    /// With a `seq` here, it is not added if the caller has made the same note since. That makes a
+    /// retry harmless.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub once_after: Option<u64>,
+}
+
+/// What the sample under inspection is to show.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Show {
+    /// One of the profile's patterns, such as `black`. Without one, it goes through them all.
+    #[schema(value_type = Option<String>)]
+    pub pattern: Option<dwell_profile::Pattern>,
+}
+
+/// A stored photograph, as an answer's `attachments` name it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Attachment {
+    /// The SHA-256 of its bytes.
+    pub sha256: String,
+    /// What it shows.
+    pub name: String,
 }

@@ -99,6 +99,8 @@ pub struct Run {
     pub row: RunRow,
     /// Whether it has ended, with the safe state confirmed.
     pub ended: bool,
+    /// The lot that its samples come from.
+    pub lot: Option<String>,
     /// How many values are stored.
     pub readings: u64,
     /// The `seq` of the latest journal entry. Follow events from here.

@@ -9,11 +9,13 @@ use super::{Daemon, PASSWORD, account, actions, text, typing};
 use crate::program::Folder;
 
 const ROLES: [&str; 3] = ["viewer", "operator", "engineer"];
-const OPEN: [&str; 4] = [
+const OPEN: [&str; 6] = [
     "GET /",
     "GET /api/v1/openapi.json",
+    "GET /assets/0",
     "GET /healthz",
     "POST /api/v1/login",
+    "POST /sign-in",
 ];
 const LOG_OUT: &str = "POST /api/v1/logout";
 

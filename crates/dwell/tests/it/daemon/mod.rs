@@ -4,6 +4,7 @@ mod access;
 mod api;
 mod commands;
 mod outside;
+mod pages;
 mod recovery;
 
 use std::fs::File;

@@ -1,0 +1,361 @@
+"""What a technician does in a browser. Usage: scenarios.py PROGRAM SCENARIO, in an empty folder."""
+
+import csv
+import re
+import sys
+from pathlib import Path
+
+from bench import PATIENCE_MS, bench, launch, png, type_in_turn
+from playwright.sync_api import expect
+
+PROFILE = Path(__file__).with_name("profile.toml")
+MARKUP, CHINESE = "<b>\"A\"&'1'</b>", "样品-二"
+NOTE = "<script>alert(\"门\")</script> it's 开着"
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name)
+
+
+def says(page, text, where="main"):
+    expect(page.locator(where)).to_contain_text(text)
+
+
+def journal(page, kind):
+    entries = page.request.get("/api/v1/runs/latest/journal").json()["entries"]
+    return [entry["text"] for entry in entries if entry["kind"] == kind]
+
+
+def fill_in_own_profile(page, test):
+    page.goto("/start")
+    page.get_by_label("Or a profile's file").set_input_files(PROFILE)
+    page.get_by_role("checkbox", name=test).press("Space")
+
+
+def start(page):
+    button(page, "Check the run").press("Enter")
+    says(page, "Someone must be there")
+    button(page, "Start now").dblclick()
+    page.wait_for_url(re.compile("/runs/"))
+
+
+def inspect(page, serial, stage):
+    says(page, f"Inspect {serial}", "#task")
+    says(page, stage, "#viewing")
+
+
+def record(page):
+    page.get_by_label("I have looked at it").press("Space")
+    button(page, "Record the inspection").press("Enter")
+
+
+def ready(page):
+    """Waits until a key would count: the pause after the last answer is over."""
+    expect(page.locator("body")).not_to_have_attribute("aria-disabled", "true")
+
+
+def pass_inspection(page, serial, stage):
+    inspect(page, serial, stage)
+    ready(page)
+    record(page)
+
+
+def fire(page, count, key):
+    says(page, count, "#esd")
+    expect(button(page, "Fired: nothing changed")).to_be_enabled()
+    page.keyboard.press(key)
+
+
+def tap(page, across, down):
+    panel = page.locator("#marks svg")
+    box = panel.bounding_box()
+    panel.click(position={"x": box["width"] * across, "y": box["height"] * down})
+
+
+def esd(program):
+    with bench(program) as it:
+        it.account("engineer")
+        it.account("viewer")
+        it.start()
+        it.audit(it.visit(), "sign-in")
+        page = it.visit("/start", "engineer")
+        assert page.evaluate("document.cookie") == ""
+        fill_in_own_profile(page, "Electrostatic discharge")
+        page.get_by_label("Lot", exact=True).fill("批次 <7>")
+        page.get_by_label("Slot 1").focus()
+        page.keyboard.type(f"{MARKUP}\n{CHINESE}\n")
+        expect(page.get_by_label("Slot 3")).to_be_focused()
+        start(page)
+        assert len(page.request.get("/api/v1/runs").json()["runs"]) == 1
+        page.get_by_role("link", name="A person is needed now").press("Enter")
+
+        pass_inspection(page, MARKUP, "baseline")
+        inspect(page, CHINESE, "baseline")
+        page.get_by_label("From the left").fill("30")
+        page.get_by_label("From the top").fill("20")
+        page.keyboard.press("Enter")
+        says(page, "Bright dot at (30.0, 20.0) mm")
+        says(page, "Within the limits")
+        pass_inspection(page, CHINESE, "baseline")
+
+        expect(page.get_by_label("Generator")).to_be_focused()
+        type_in_turn(page, "ESD-30, no. 4711", "23", "72")
+        it.audit(page, "esd-setup")
+        button(page, "The generator is ready").click()
+        discharges(it, page)
+        final_inspections(it, page)
+
+        says(page, "The run has ended")
+        page.get_by_role("link", name="Results and charts").click()
+        says(page, "Simulated fail", "#standing")
+        expect(page.locator("#charts svg").first).to_be_visible()
+        it.audit(page, "run-ended")
+        page.get_by_role("link", name="Report").press("Enter")
+        says(page, "SIMULATED FAIL")
+        for text in (MARKUP, CHINESE, "批次 <7>", "bright dots: at most 1", "ESD-30, no. 4711", "72 %RH, against 30"):
+            says(page, text)
+        tests = page.request.get("/api/v1/runs/latest").json()["tests"]
+        found = [(sample["serial"], sample["grade"], sample["verdict"]) for sample in tests[0]["samples"]]
+        assert found == [(MARKUP, "B", "pass"), (CHINESE, "D", "fail")], found
+        assert len(journal(page, "discharged")) == 12
+        history(it, page)
+
+
+def discharges(it, page):
+    viewer = it.visit("/runs/latest/task", "viewer")
+    expect(button(viewer, "Fired: nothing changed")).to_be_disabled()
+    button(viewer, "Sign out").click()
+    expect(viewer.get_by_label("Password")).to_be_visible()
+    viewer.close()
+
+    button(page, "Fired: nothing changed").dblclick(delay=50)
+    says(page, "Right of the bezel", "#aim")
+    expect(button(page, "Fired: nothing changed")).to_be_enabled()
+    assert len(journal(page, "discharged")) == 1
+    it.audit(page, "esd")
+
+    # A second person, whose page is held on this shot, answers it too.
+    other = page.context.new_page()
+    other.goto(page.url)
+    other.route("**/task", lambda route: route.abort())
+    fire(page, "1 of 6", "2")
+    says(page, "−4 kV", "#aim")
+    button(other, "Fired: nothing changed").click()
+    says(other, "is not open", "#message")
+    other.close()
+
+    it.kill()
+    says(page, "Connection lost", "#connection")
+    it.start()
+    expect(page.locator("#connection")).to_be_empty()
+    assert len(journal(page, "discharged")) == 2
+    for done in range(2, 6):
+        fire(page, re.compile(f"b>{done} of 6"), "1")
+    fire(page, f"{CHINESE}0 of 6", "3")
+    button(page, "Yes, it works").click()
+    says(page, f"{CHINESE}1 of 6C", "#esd")
+    for done in range(1, 6):
+        fire(page, f"{CHINESE}{done} of 6", "Space")
+
+
+def hold_pattern(page, name):
+    """Chooses a pattern, and waits until several readings in a row were taken on it."""
+    button(page, name).click()
+    expect(button(page, name)).to_have_attribute("aria-pressed", "true")
+    for _ in range(PATIENCE_MS // 500):
+        rows = csv.DictReader(page.request.get("/api/v1/runs/latest/readings.csv").text().splitlines())
+        if [row["slot_2_pattern"] for row in rows][-3:] == [name.lower()] * 3:
+            return
+        page.wait_for_timeout(500)
+    raise AssertionError(f"the panel did not stay on {name}")
+
+
+def final_inspections(it, page):
+    pass_inspection(page, MARKUP, "after recovery")
+    inspect(page, CHINESE, "after recovery")
+    says(page, "The window closes in")
+    says(page, "Bright dot at (30.0, 20.0) mm", "#baseline")
+    hold_pattern(page, "Black")
+    hold_pattern(page, "Green")
+    tap(page, 0.2, 0.25)
+    says(page, "Bright dot at (3", "#marks")
+    tap(page, 0.7, 0.6)
+    says(page, "Rule: bright dots: at most 1", "#ruling")
+    button(page, "Remove mark 2").press("Enter")
+    says(page, "Within the limits", "#ruling")
+    tap(page, 0.7, 0.6)
+    photographs = page.get_by_label("Photographs")
+    photographs.set_input_files(png("vast.png", 8000, 6501))
+    says(page, "megapixels", "#message")
+    photographs.set_input_files(png("亮点 <1>.png", 64, 48))
+    says(page, "亮点 <1>.png", "#attached")
+
+    it.kill()
+    it.start()
+    page.reload()
+    says(page, "Fails. 2 bright dots", "#ruling")
+    expect(page.locator("#attached img")).to_have_js_property("naturalWidth", 64)
+    it.audit(page, "inspection")
+    record(page)
+
+
+def history(it, page):
+    page.goto("/history")
+    for label, value, found in [
+        ("Serial", "样品", "1 run"),
+        ("Lot", "批次 <7>", "1 run"),
+        ("Module", "GUIDED", "1 run"),
+        ("From", "2020-01-01", "1 run"),
+        ("To", "2020-01-02", "No run matches"),
+    ]:
+        page.get_by_label(label, exact=True).fill(value)
+        with page.expect_navigation():
+            button(page, "Find").press("Enter")
+        says(page, found)
+    for query in ("serial=other", "lot=8", "module=wks", "verdict=pass", "from=2999-01-01"):
+        page.goto(f"/history?{query}")
+        says(page, "No run matches")
+    page.goto("/history?verdict=fail")
+    says(page, MARKUP)
+    it.audit(page, "history")
+
+
+def chamber(program):
+    with bench(program) as it:
+        it.start()
+        page = it.visit("/start")
+        it.audit(page, "modules")
+        page.get_by_role("link", name="WKS").click()
+        page.get_by_role("checkbox").first.check()
+        page.get_by_label("Slot 2").fill("B")
+        button(page, "Check the run").click()
+        expect(page.get_by_label("Slot 1", exact=True)).to_be_focused()
+        page.keyboard.type("A\n\nC\n")
+        page.get_by_label("Later, at").fill("2999-01-07T08:00")
+        page.reload()
+        expect(page.get_by_label("Slot 3")).to_have_value("C")
+        button(page, "Check the run").click()
+        says(page, "asks for 5 to 10 samples", "#message")
+        page.get_by_label("Slot 4").focus()
+        page.keyboard.type("D\nE\n")
+        button(page, "Check the run").click()
+        says(page, "inspect after the test", "#review")
+        it.audit(page, "start")
+        button(page, "Start on Mon 7 Jan 2999 08:00").click()
+        says(page, "Scheduled")
+
+        samples = [MARKUP, CHINESE, *"XYZ"]
+        asked = {"profile": "wks70003", "tests": ["thermal-cycle"], "samples": samples, "lot": "L-7"}
+        run = page.request.post("/api/v1/runs", data=asked).json()["run"]
+        page.goto(f"/runs/{run}")
+        says(page, "Tolerance", "#charts")
+        notes(page)
+        button(page, "Pause").click()
+        says(page, "Paused by the operator")
+        button(page, "Resume").click()
+        says(page, "Running", "#standing")
+        it.audit(page, "run")
+        page.get_by_role("link", name="10 min").click()
+        says(page, "Minutes from", "#charts")
+        checklist(it, it.visit())
+
+        button(page, "Abort…").click()
+        button(page, "Keep it running").press("Enter")
+        assert page.request.get(f"/api/v1/runs/{run}").json()["reason"] is None
+        button(page, "Abort…").click()
+        page.keyboard.type("wrong lot")
+        it.audit(page, "abort")
+        button(page, "Abort the run").click()
+        says(page, "Aborted: wrong lot")
+        page.get_by_role("link", name="The whole journal").click()
+        says(page, NOTE)
+        lot(it, page)
+
+
+def notes(page):
+    def lose_the_reply(route):
+        route.fetch()
+        route.abort()
+
+    page.route("**/notes", lose_the_reply, times=1)
+    page.get_by_label("Note").fill(NOTE)
+    button(page, "Add the note").click()
+    says(page, "did not reply", "#message")
+    page.reload()
+    expect(page.get_by_label("Note")).to_have_value(NOTE)
+    button(page, "Add the note").click()
+    expect(page.get_by_label("Note")).to_be_empty()
+    says(page, NOTE, "#entries")
+    assert journal(page, "noted") == [NOTE]
+
+
+def checklist(it, page):
+    fill_in_own_profile(page, "Vibration")
+    start(page)
+    page.goto("/")
+    says(page, CHINESE)
+    expect(page.get_by_role("link", name="A person is needed now")).to_be_visible()
+    it.audit(page, "lab")
+    page.get_by_role("link", name="A person is needed now").click()
+    expect(page.get_by_label("Slot 1")).to_be_focused()
+    page.keyboard.type("V-1\n")
+    button(page, "They are in their slots").click()
+    inspect(page, "V-1", "baseline")
+    page.get_by_label("Glass crack").check()
+    says(page, "Unfit for the test", "#ruling")
+    pass_inspection(page, "V-1", "baseline")
+    page.get_by_label("Serial of the new sample").fill("V-2")
+    button(page, "It is in the slot").click()
+    pass_inspection(page, "V-2", "baseline")
+    for step in range(1, 5):
+        says(page, f"Step {step} of 4")
+        if step == 3:
+            says(page, "Keep it going for")
+            it.audit(page, "vibration")
+        button(page, "Done").click()
+    pass_inspection(page, "V-2", "after recovery")
+    says(page, "Simulated pass")
+
+
+def lot(it, page):
+    page.get_by_role("link", name="Lot acceptance").click()
+    page.get_by_label("Module").select_option("wks70003")
+    page.get_by_label("Units in the lot").fill("500")
+    page.keyboard.press("Enter")
+    major, minor = (page.get_by_role("group", name=name) for name in ("Major", "Minor"))
+    expect(major.locator("strong")).to_have_text(["80", "1", "2"])
+    expect(minor.locator("strong")).to_have_text(["50", "2", "3"])
+    major.get_by_label("Units inspected").fill("80")
+    minor.get_by_label("Units inspected").fill("50")
+    major.get_by_label("Nonconforming").fill("1")
+    for found, decision in (("", "No decision"), ("2", "Accept the lot"), ("3", "Reject the lot")):
+        minor.get_by_label("Nonconforming").fill(found)
+        with page.expect_navigation():
+            button(page, "Decide").click()
+        says(page, decision)
+    it.audit(page, "lot")
+
+
+def wired(program):
+    """A lab file's own slots, and instruments that fall silent."""
+    instruments, _ = launch(program, "sim", PROFILE, "--output", "lab.toml", ready="SIMULATED lab")
+    try:
+        with bench(program, site=("--lab", "lab.toml")) as it:
+            it.start()
+            page = it.visit()
+            fill_in_own_profile(page, "Vibration")
+            page.get_by_label("Slot 1").fill(CHINESE)
+            start(page)
+            page.goto("/")
+            says(page, CHINESE)
+            says(page, re.compile(r"set 2\d\.\d"))
+            instruments.kill()
+            says(page, "No reading.")
+            says(page, "not read")
+            it.audit(page, "silent")
+    finally:
+        instruments.kill()
+
+
+if __name__ == "__main__":
+    {"esd": esd, "chamber": chamber, "wired": wired}[sys.argv[2]](sys.argv[1])
