@@ -4,6 +4,8 @@ use std::time::Duration;
 
 use dwell_profile::{Celsius, Humidity, Pattern};
 
+use crate::Remedy;
+
 /// Work for the bench. Each command is answered by exactly one [`Event`](crate::Event).
 ///
 /// At most one poll, one chamber setting and one action for each slot are under way at a time.
@@ -93,4 +95,8 @@ pub enum SlotAction {
     Show(Pattern),
     /// Ask the panel driver what it can tell of the panel's health. Gives `Examined`.
     Examine,
+    /// As `Examine`, but only what is quick to read. Gives `Examined`.
+    Watch,
+    /// Have the panel driver apply `Reinit` or `Reset`, and redraw. Gives `Done`.
+    Cure(Remedy),
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use dwell_profile::{Amps, Volts};
 
-use crate::Frame;
+use crate::{Examination, Frame};
 
 /// Something that happened outside the engine.
 #[derive(Clone, Debug, PartialEq)]
@@ -46,8 +46,8 @@ pub enum SlotOutcome {
         /// As a magnitude.
         amps: Amps,
     },
-    /// The defects that the panel driver found; empty if none, or if it cannot tell.
-    Examined(Vec<String>),
+    /// What the panel told about itself.
+    Examined(Examination),
 }
 
 /// The state of all of a slot's outputs.

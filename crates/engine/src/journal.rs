@@ -7,7 +7,9 @@ use dwell_profile::{Amps, Celsius, Grade, Humidity, KelvinPerMinute, Kind, Patte
 use serde::{Deserialize, Serialize};
 
 use crate::time::{millis, millis_each};
-use crate::{Channel, Finding, Inspection, Moment, Prompt, Remedy, Seen, Shot, Verdict};
+use crate::{
+    Channel, Examination, Finding, Inspection, Moment, Prompt, Remedy, Seen, Shot, Verdict,
+};
 
 /// One line of a run's journal.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -102,6 +104,12 @@ pub enum Fact {
 
     /// A sample's currents were checked.
     Checked { sample: usize, check: Check },
+    /// A sample's panel was asked about itself, as part of the check that follows.
+    Examined {
+        sample: usize,
+        stage: Stage,
+        examination: Examination,
+    },
     /// A person, a camera or a photometer looked at a sample.
     Inspected {
         sample: usize,
@@ -125,6 +133,8 @@ pub enum Fact {
     },
     /// A sample's current went wrong during discharges, so it is upset.
     Latched { sample: usize, text: String },
+    /// A sample's panel reported a fault. It is an upset unless every remedy fails.
+    Faltered { sample: usize, text: String },
     /// A remedy was tried on an upset sample.
     Treated {
         sample: usize,

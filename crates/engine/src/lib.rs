@@ -10,6 +10,7 @@ mod command;
 mod engine;
 mod esd_setup;
 mod event;
+mod examination;
 mod frame;
 mod inspection;
 mod interlock;
@@ -32,6 +33,7 @@ pub use command::{ChamberSetting, Command, SlotAction};
 pub use engine::Engine;
 pub use esd_setup::EsdSetup;
 pub use event::{Event, Outputs, SlotOutcome, Trouble};
+pub use examination::Examination;
 pub use frame::{ChamberReading, Frame, RailReading, SlotReading};
 pub use inspection::{Attachment, Inspection, Inspector};
 pub use journal::{

@@ -138,9 +138,15 @@ pub enum Seen {
 }
 
 /// What is tried on an upset sample, in this order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Remedy {
+    /// Nothing: it is given a moment to come back by itself.
+    Wait,
+    /// Its controller is sent its init sequence again.
+    Reinit,
+    /// Its controller is reset.
+    Reset,
     /// Off and on again.
     PowerCycle,
     /// Off for the profile's recovery time.
@@ -248,6 +254,9 @@ impl fmt::Display for Question {
             }
             Self::Recovered { serial, after, .. } => {
                 let tried = match after {
+                    Remedy::Wait => "been left alone",
+                    Remedy::Reinit => "been initialised again",
+                    Remedy::Reset => "been reset",
                     Remedy::PowerCycle => "been switched off and on",
                     Remedy::Rest => "rested",
                 };

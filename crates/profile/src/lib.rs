@@ -2,6 +2,7 @@
 
 mod builtin;
 mod condition;
+mod controller;
 mod cosmetics;
 mod markers;
 mod model;
@@ -15,6 +16,7 @@ mod units;
 mod video;
 mod warnings;
 
+pub use controller::{Controller, InitStep, Touch, TouchFamily};
 pub use cosmetics::{Aql, Centre, Cosmetics, DotCounts, Dots, Flaw, FlawClass, FlawShape, Spacing};
 pub use markers::Markers;
 pub use model::{
@@ -33,4 +35,4 @@ pub use test::{
     Procedure, Sensor, Steady, Test,
 };
 pub use units::{Quantity, parse_duration};
-pub use video::{Figure, Timing, Video};
+pub use video::{Edge, Figure, Polarity, Timing, Video};

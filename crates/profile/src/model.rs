@@ -21,6 +21,10 @@ pub struct Profile {
     pub power: Power,
     /// The video signal, where the profile describes it.
     pub video: Option<Video>,
+    /// The controller, if the module is driven over SPI.
+    pub controller: Option<crate::Controller>,
+    /// The touch screen, if it has one.
+    pub touch: Option<crate::Touch>,
     /// What a sample must meet.
     pub criteria: Criteria,
     /// The limits on dots, spots and lines.

@@ -107,6 +107,8 @@ fn sample_of(fact: &Fact) -> Option<usize> {
         | Fact::Found { sample, .. }
         | Fact::Discharged { sample, .. }
         | Fact::Latched { sample, .. }
+        | Fact::Examined { sample, .. }
+        | Fact::Faltered { sample, .. }
         | Fact::Treated { sample, .. }
         | Fact::Graded { sample, .. } => Some(*sample),
         _ => None,
@@ -234,7 +236,8 @@ impl Scene<'_> {
             Fact::Discharged { shot, seen, .. } => {
                 format!("{serial}, {shot}: {}.", wire::spelt(seen))
             }
-            Fact::Latched { text, .. } => format!("{serial}: {text}"),
+            Fact::Latched { text, .. } | Fact::Faltered { text, .. } => format!("{serial}: {text}"),
+            Fact::Examined { stage, .. } => format!("{serial}'s panel was examined ({stage})."),
             Fact::Treated {
                 remedy, working, ..
             } => {

@@ -188,6 +188,17 @@ faults! {
     SlowInstrument, "slow-instrument", Instrument, None, "A command within 200 ms of the last is lost";
     OtherSpelling, "other-spelling", Instrument, None, "An instrument gives another spelling of its identity";
     Swapped, "swapped", Instrument, None, "An instrument is swapped for one with another serial number";
+    UpsetReset, "upset-reset", Slot, None, "A contactor stops one running ILI9488 until it is reset";
+    UpsetInvert, "upset-invert", Slot, None, "One running ILI9488 inverts its colours, while its power register reads normal";
+    EsdReset, "esd-reset", Slot, None, "The next discharge stops one ILI9488 until it is reset";
+    LinkErrors, "link-errors", Slot, None, "One sample's eDP link counts symbol errors from now on";
+    LinkBurst, "link-burst", Slot, None, "One sample's eDP link counts one burst of symbol errors";
+    NoAnswer, "no-answer", Slot, None, "One sample goes blank, and answers neither on SPI nor on AUX";
+    IdentityChanged, "identity-changed", Slot, None, "One sample's EDID or controller ID changes";
+    TouchDead, "touch-dead", Slot, None, "One sample's touch controller stops answering";
+    TouchMoves, "touch-moves", Slot, None, "One sample's touch controller changes its address at each power cycle";
+    GhostTouch, "ghost-touch", Slot, None, "One sample reports touches that nobody makes";
+    AgentLost, "agent-lost", Slot, Some(600), "The computer beside one sample cannot be reached";
 }
 
 impl FaultKind {
@@ -208,6 +219,12 @@ impl FaultKind {
                 | SlowInstrument
                 | OtherSpelling
         )
+    }
+
+    /// Whether it strikes at the next discharge of an ESD test.
+    pub fn awaits_discharge(self) -> bool {
+        use FaultKind::*;
+        matches!(self, EsdUpset | EsdLatch | EsdDamage | EsdReset)
     }
 
     /// Whether it keeps the host from reading or commanding an instrument.

@@ -122,6 +122,11 @@ impl Lab {
         self.lab_file_for(&links.collect::<Vec<_>>())
     }
 
+    /// The profile that it is wired for.
+    pub fn profile(&self) -> &Profile {
+        &self.0.profile
+    }
+
     /// The instruments, chambers first.
     pub fn instruments(&self) -> &[Instrument] {
         &self.0.instruments
@@ -264,10 +269,6 @@ impl Lab {
                 .advance((now - self.0.started).as_secs_f64() * self.0.speed);
         }
         bench
-    }
-
-    pub(crate) fn profile(&self) -> &Profile {
-        &self.0.profile
     }
 
     pub(crate) fn wiring(&self) -> &Wiring {

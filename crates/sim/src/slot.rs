@@ -136,7 +136,7 @@ impl Slot {
 
 /// One slot's video source.
 #[derive(Clone)]
-pub struct Panel(Slot);
+pub struct Panel(pub(crate) Slot);
 
 impl Panel {
     /// Switches the video and logic signals.

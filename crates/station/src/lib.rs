@@ -22,7 +22,7 @@ pub use fit::{Fit, TestFit};
 pub use lab::{Instrument, Lab, Placement};
 pub use presence::Presence;
 pub use probe::{Probed, ProbedClimate, ProbedOutput};
-pub use rehearsal::usual_samples;
+pub use rehearsal::{SimulatedAgents, usual_samples};
 pub use run::{Live, Notice, RunState};
 pub use safe::{Part, Safety, Standing, last_profiles};
 pub use schedule::{OffHours, Schedule, Stretch, TestStart, Visit, WorkingHours, parse_start};

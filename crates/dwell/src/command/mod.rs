@@ -8,6 +8,8 @@ mod inspect;
 mod lot;
 mod notify;
 mod orders;
+mod overlay;
+mod panel_agent;
 mod photograph;
 mod plan;
 mod probe;
@@ -91,6 +93,10 @@ pub(crate) enum Command {
     Login(token::Login),
     /// Revoke the token in DWELL_TOKEN
     Logout(crate::remote::Remote),
+    /// Drive a panel for a station, on the computer beside it
+    PanelAgent(Box<panel_agent::Args>),
+    /// Print the lines that give a Raspberry Pi a profile's RGB timings
+    Overlay(overlay::Args),
 }
 
 impl Command {
@@ -125,6 +131,8 @@ impl Command {
             Self::Token(args) => args.execute(cx),
             Self::Login(args) => args.execute(cx),
             Self::Logout(remote) => token::log_out(&remote, cx),
+            Self::PanelAgent(args) => args.execute(cx),
+            Self::Overlay(args) => args.execute(cx),
         }
     }
 }

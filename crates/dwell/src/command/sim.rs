@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use dwell_profile::parse_duration;
 use dwell_sim::{Fault, FaultKind, Lab, Options, Served, Transport};
+use dwell_station::SimulatedAgents;
 use serde_json::json;
 use tokio::signal::unix::{SignalKind, signal};
 
@@ -98,7 +99,8 @@ impl Args {
         let served = lab.serve(transport).await;
         let served =
             served.map_err(|cause| Failure::new(format!("cannot serve the lab: {cause}")))?;
-        write_lab_file(&self.output, served.lab_file())?;
+        let agents = SimulatedAgents::serve(lab).await?;
+        write_lab_file(&self.output, &agents.add_to(served.lab_file()))?;
         say(&instruments(lab, &served));
         say(&format!(
             "SIMULATED lab. Its lab file is {}. Ctrl-C stops it.",

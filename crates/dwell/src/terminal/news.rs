@@ -33,6 +33,12 @@ pub(crate) fn news(entry: &Entry, record: &Record) -> Option<String> {
         Fact::Released { hold } => format!("  Going on after: {hold}."),
         Fact::Deviated { text } => format!("  Deviation: {text}"),
         Fact::Alerted { text } | Fact::Latched { text, .. } => format!("  ALERT: {text}"),
+        Fact::Faltered { sample, text } => {
+            format!(
+                "  ALERT: {}: {text}",
+                record.test()?.samples.get(*sample)?.serial
+            )
+        }
         Fact::Spoiled { reason } | Fact::Stopped { reason } => format!("  {reason}"),
         Fact::RunEnded => "The run has ended.".into(),
         _ => return None,

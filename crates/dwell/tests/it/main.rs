@@ -4,9 +4,11 @@
 mod commissioning;
 mod daemon;
 mod inspection;
+mod panels;
 mod people;
 mod profiles;
 mod program;
+mod qemu;
 mod real_time;
 mod records;
 mod rehearsal;

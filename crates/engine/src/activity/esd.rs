@@ -5,10 +5,11 @@ use std::time::Duration;
 use dwell_profile::{DischargeMode, Esd, Pattern, Procedure};
 
 use super::context::Live;
+use super::cure::{Cure, complaint};
 use super::current::breach;
 use super::{Cx, Work};
 use crate::bench::{Poll, Want};
-use crate::{Fact, Phase, Question, Remedy, Shot, Stage, Upset};
+use crate::{Fact, Phase, Question, Remedy, Shot, SlotAction, Stage, Upset};
 
 /// A latched-up sample heats quickly, so it is read this often.
 const WATCH_EVERY: Duration = Duration::from_secs(1);
@@ -45,8 +46,9 @@ pub(super) struct Discharges {
     /// Its discharges as of the last step, and since when; an older poll says nothing of them.
     fired: (u32, crate::Moment),
     suspect: bool,
-    /// The upset for which the sample has been off long enough.
-    rested: Option<Upset>,
+    /// The sample and its discharges when its panel last had no complaint.
+    examined: Option<(Live, u32)>,
+    cure: Cure,
 }
 
 impl Discharges {
@@ -57,13 +59,16 @@ impl Discharges {
             target: None,
             fired: Default::default(),
             suspect: false,
-            rested: None,
+            examined: None,
+            cure: Cure::default(),
         }
     }
 
-    /// Whether the sample's current has been right since its last discharge.
+    /// Whether the sample's current and its panel have been right since its last discharge.
     fn is_clear(&self, live: Live, cx: &Cx) -> bool {
-        let watched = self.target == Some((live, Some(cx.sample(live).shots)));
+        let shots = cx.sample(live).shots;
+        let watched =
+            self.target == Some((live, Some(shots))) && self.examined == Some((live, shots));
         !self.test.powered || (watched && cx.bench.slots[live.slot].is_on())
     }
 
@@ -71,19 +76,41 @@ impl Discharges {
     fn upset(&mut self, live: Live, text: &str, cx: &mut Cx) {
         let sample = live.sample;
         (self.target, self.suspect) = (Some((live, None)), false);
+        self.examined = None;
         match cx.sample(live).upset {
             None => {
                 let text = format!("Upset after {} discharges: {text}.", cx.sample(live).shots);
                 cx.log.write(Fact::Latched { sample, text });
             }
-            Some(upset) if self.rested == Some(upset) => {
-                cx.log.write(Fact::Treated {
-                    sample,
-                    remedy: upset.remedy,
-                    working: false,
-                });
+            Some(upset) => {
+                if let Some(remedy) = self.cure.applied(upset) {
+                    cx.log.write(Fact::Treated {
+                        sample,
+                        remedy,
+                        working: false,
+                    });
+                }
             }
-            Some(_) => {}
+        }
+    }
+
+    /// Asks the panel about itself, once after each discharge or remedy.
+    fn examine(&mut self, live: Live, cx: &mut Cx) {
+        let (sample, shots) = (live.sample, cx.sample(live).shots);
+        let slot = &mut cx.bench.slots[live.slot];
+        if self.examined == Some((live, shots)) || slot.picture_ready().is_none() {
+            return;
+        }
+        let Some(found) = slot.examine(SlotAction::Examine) else {
+            return;
+        };
+        match complaint(&found, live, cx) {
+            None => self.examined = Some((live, shots)),
+            Some(text) if cx.sample(live).upset.is_some() => self.upset(live, &text, cx),
+            Some(text) => {
+                let text = format!("Upset after {shots} discharges: {text}.");
+                cx.log.write(Fact::Faltered { sample, text });
+            }
         }
     }
 
@@ -100,29 +127,37 @@ impl Discharges {
     }
 
     fn treat(&mut self, live: Live, upset: Upset, cx: &mut Cx) {
-        // The discharge that caused it has yet to be answered for.
+        // The discharge that caused it has yet to be answered for, so the sample waits, off.
         let firing = matches!(cx.question(), Some(Question::Discharge { .. }));
-        if self.rested != Some(upset) || firing {
-            let rest = match upset.remedy {
-                Remedy::PowerCycle => Duration::from_secs(1),
-                Remedy::Rest => self.test.recover_within,
-            };
+        if firing || self.cure.applied(upset).is_none() {
             cx.log.advanced = cx.log.now;
-            self.target = Some((live, None));
-            if firing || !cx.bench.slots[live.slot].is_off() || !cx.log.reached(upset.since + rest)
-            {
-                return;
-            }
-            self.rested = Some(upset);
+            (self.target, self.examined) = (Some((live, None)), None);
+        }
+        if firing {
+            return;
         }
         self.power(live, cx);
-        if self.is_clear(live, cx) {
-            cx.ask(|cx| Question::Recovered {
-                sample: live.sample,
-                serial: cx.sample(live).serial.clone(),
-                after: upset.remedy,
+        let Some(remedy) = self.cure.apply(live, upset, self.test.recover_within, cx) else {
+            return;
+        };
+        self.examine(live, cx);
+        if !self.is_clear(live, cx) {
+            return;
+        }
+        let sample = live.sample;
+        if remedy == Remedy::Wait {
+            // Only the panel saw this upset, so its word ends it.
+            return cx.log.write(Fact::Treated {
+                sample,
+                remedy,
+                working: true,
             });
         }
+        cx.ask(|cx| Question::Recovered {
+            sample,
+            serial: cx.sample(live).serial.clone(),
+            after: remedy,
+        });
     }
 }
 
@@ -184,6 +219,9 @@ impl Work for Discharges {
         }
         if powered {
             self.power(live, cx);
+            if cx.question().is_none() {
+                self.examine(live, cx);
+            }
         }
         let safe = powered || cx.bench.all_off();
         if let Some(shot) = self

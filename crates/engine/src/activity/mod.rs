@@ -9,6 +9,7 @@ mod checkup;
 mod clock;
 pub(crate) mod conclusion;
 mod context;
+mod cure;
 mod current;
 mod cyclic;
 mod esd;

@@ -1,19 +1,37 @@
-//! Shows one sample each pattern in turn, and judges its currents on each.
+//! Shows one sample each pattern in turn, judges its currents on each, and asks its panel
+//! about itself.
 
 use std::time::Duration;
 
 use super::Cx;
 use super::context::Live;
+use super::cure::{Cure, complaint};
 use super::current::breach;
 use crate::bench::Poll;
-use crate::{Check, Fact, Measured, Moment, Stage};
+use crate::{
+    Check, Examination, Fact, Finding, Measured, Moment, Remedy, Severity, SlotAction, Stage,
+};
+
+/// A sample that is upset more often than this in one test cannot be said to have worked.
+const MOST_UPSETS: usize = 5;
 
 #[derive(Clone, Default)]
 pub(super) struct Sweep {
     /// One for each pattern done.
     measured: Vec<Measured>,
-    /// Whether the last reading was already wrong. One alone may be noise, so it takes two.
-    suspect: bool,
+    doubt: Doubt,
+    cure: Cure,
+}
+
+/// One wrong reading may be noise or an upset, so it takes two, with the panel asked in between.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Doubt {
+    #[default]
+    None,
+    /// A reading was wrong, and the panel has yet to be asked.
+    Raised,
+    /// The panel has no complaint, so a wrong reading from this time on is the sample's.
+    Standing(Moment),
 }
 
 impl Sweep {
@@ -43,17 +61,25 @@ impl Sweep {
         cx: &mut Cx,
     ) {
         let slot = &cx.bench.slots[live.slot];
-        let Some(measured) = slot.measured(poll).filter(|_| !self.is_round(live, cx)) else {
+        let busy = self.doubt == Doubt::Raised || cx.sample(live).upset.is_some();
+        let Some(measured) = slot
+            .measured(poll)
+            .filter(|_| !busy && !self.is_round(live, cx))
+        else {
             return;
         };
         match breach(cx.profile, slot.wired(), cx.sample(live), stage, &measured) {
-            Some(text) if self.suspect => {
-                self.measured.push(measured);
-                self.journal(live, stage, &[text], cx);
-            }
-            Some(_) => self.suspect = true,
+            Some(text) => match self.doubt {
+                Doubt::Standing(from) if poll.begun >= from => {
+                    self.measured.push(measured);
+                    self.journal(live, stage, &[text], cx);
+                }
+                Doubt::Standing(_) => {}
+                _ if slot.wired().panel => self.doubt = Doubt::Raised,
+                _ => self.doubt = Doubt::Standing(Moment(0)),
+            },
             None => {
-                self.suspect = false;
+                self.doubt = Doubt::None;
                 let shown = slot
                     .picture_ready()
                     .map(|ready| poll.begun - ready)
@@ -67,19 +93,51 @@ impl Sweep {
     }
 
     /// Journals the check of `stage` once every pattern is done and the panel has been examined.
+    /// An upset panel is treated first, for which the sample may be wanted off.
     pub(super) fn conclude(&mut self, live: Live, stage: Stage, cx: &mut Cx) {
-        if self.is_round(live, cx)
-            && let Some(defects) = cx.bench.slots[live.slot].examine()
+        if self.attend(live, stage, cx) || !self.is_round(live, cx) {
+            return;
+        }
+        let Some(examination) = ask_panel(live, stage, SlotAction::Examine, cx) else {
+            return;
+        };
+        if cx.bench.slots[live.slot].wired().panel {
+            note_lost_evidence(&examination, live, cx);
+            cx.log.write(Fact::Examined {
+                sample: live.sample,
+                stage,
+                examination,
+            });
+        }
+        self.journal(live, stage, &[], cx);
+    }
+
+    /// Goes round again without a journal entry, once the panel has had no complaint.
+    fn repeat(&mut self, live: Live, cx: &mut Cx) {
+        if !self.attend(live, Stage::Interim, cx)
+            && self.is_round(live, cx)
+            && ask_panel(live, Stage::Interim, SlotAction::Watch, cx).is_some()
         {
-            self.journal(live, stage, &defects, cx);
+            self.measured.clear();
         }
     }
 
-    /// Goes round again without a journal entry.
-    pub(super) fn repeat(&mut self, live: Live, cx: &Cx) {
-        if self.is_round(live, cx) {
-            self.measured.clear();
+    /// Follows up a wrong reading or an upset. Returns whether there was either.
+    fn attend(&mut self, live: Live, stage: Stage, cx: &mut Cx) -> bool {
+        if let Some(upset) = cx.sample(live).upset {
+            self.doubt = Doubt::None;
+            if let Some(remedy) = self.cure.apply(live, upset, Duration::ZERO, cx)
+                && let Some(found) = cx.bench.slots[live.slot].examine(SlotAction::Examine)
+            {
+                judge_remedy(live, remedy, complaint(&found, live, cx), cx);
+            }
+            return true;
         }
+        let raised = self.doubt == Doubt::Raised;
+        if raised && ask_panel(live, stage, SlotAction::Watch, cx).is_some() {
+            self.doubt = Doubt::Standing(cx.log.now + cx.profile.method.pattern_settle);
+        }
+        raised
     }
 
     /// Watches a sample during a dwell: a quick first round as its reference, then the patterns at
@@ -132,5 +190,82 @@ impl Sweep {
             sample: live.sample,
             check,
         });
+    }
+}
+
+/// The panel's answer, once it has come and if it holds nothing against the sample.
+fn ask_panel(live: Live, stage: Stage, how: SlotAction, cx: &mut Cx) -> Option<Examination> {
+    let found = cx.bench.slots[live.slot].examine(how)?;
+    let sample = live.sample;
+    let allowed = cx.profile.touch.as_ref().map_or(0, |touch| touch.ghosts);
+    // Only during a dwell is the chamber sure to be shut.
+    if matches!(stage, Stage::Reference | Stage::Interim) && found.touches > allowed {
+        let finding = cx.defect(&format!(
+            "Ghost touches: {} reported in the closed chamber, where {allowed} are allowed",
+            found.touches
+        ));
+        cx.log.write(Fact::Found { sample, finding });
+        return None;
+    }
+    let Some(text) = complaint(&found, live, cx) else {
+        return Some(found);
+    };
+    let text = format!("Its panel reported a fault: {text}.");
+    cx.log.write(Fact::Faltered { sample, text });
+    None
+}
+
+/// Journals what a remedy did. A cured upset qualifies a pass; one that outlasts a power cycle is
+/// a failure.
+fn judge_remedy(live: Live, remedy: Remedy, remaining: Option<String>, cx: &mut Cx) {
+    let (sample, working) = (live.sample, remaining.is_none());
+    let cures = cx.sample(live).remedies.iter().filter(|(_, cured)| *cured);
+    let upsets = cures.count() + 1;
+    let finding = match remaining {
+        Some(_) if remedy < Remedy::PowerCycle => None,
+        Some(text) => Some(cx.defect(&format!("A power cycle did not cure it: {text}"))),
+        None if upsets > MOST_UPSETS => Some(Finding {
+            severity: Severity::Invalid,
+            text: format!(
+                "It was upset {upsets} times. Look for interference on the bench, and test it again."
+            ),
+        }),
+        None => {
+            let cure = match remedy {
+                Remedy::Wait => "passed by itself",
+                Remedy::Reinit => "was cured by initialising its controller again",
+                Remedy::Reset => "was cured by a reset",
+                Remedy::PowerCycle | Remedy::Rest => "was cured by a power cycle",
+            };
+            let topic = format!("{} was upset", cx.sample(live).serial);
+            cx.log.deviate(&topic, &format!("the first upset {cure}."));
+            Some(Finding {
+                severity: Severity::Remark,
+                text: format!("The upset {cure}."),
+            })
+        }
+    };
+    if let Some(finding) = finding {
+        cx.log.write(Fact::Found { sample, finding });
+    }
+    cx.log.write(Fact::Treated {
+        sample,
+        remedy,
+        working,
+    });
+}
+
+/// What was read at baseline and is not read now has not been shown to be healthy.
+fn note_lost_evidence(found: &Examination, live: Live, cx: &mut Cx) {
+    let baseline = cx.sample(live).examination(Stage::Baseline);
+    let before = baseline.into_iter().flat_map(|baseline| &baseline.checked);
+    let lost: Vec<_> = before
+        .filter(|what| !found.checked.contains(what))
+        .cloned()
+        .collect();
+    if !lost.is_empty() {
+        let topic = format!("{} was not examined as at baseline", cx.sample(live).serial);
+        cx.log
+            .deviate(&topic, &format!("not read: {}.", lost.join(", ")));
     }
 }

@@ -8,6 +8,7 @@ mod climate;
 mod dial;
 mod goal;
 mod moisture;
+mod panel;
 mod poller;
 mod rail;
 mod sequence;
@@ -68,6 +69,8 @@ impl Bench {
         log: &mut Ledger,
     ) -> Poll {
         self.climate.follow_samples(&mut frame, &log.record);
+        let lost = self.slots.iter().filter_map(Slot::panel_trouble);
+        frame.faults.extend(lost.map(str::to_owned));
         let poll = self.poller.end(frame, log.now);
         let shown = |slot: usize| self.slots.get(slot).and_then(Slot::pattern_polled);
         let row = Row::of(poll.begun, &poll.frame, &self.wiring, shown);

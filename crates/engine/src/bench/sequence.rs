@@ -32,11 +32,16 @@ impl Sequence {
             &profile.power.off
         };
         let possible = |step: &PowerStep| wired.panel || *step != PowerStep::Video;
+        let mut steps: Vec<_> = order.iter().copied().filter(possible).collect();
+        // Where the profile gives it no place, video runs only while every rail is on.
+        if wired.panel && !steps.contains(&PowerStep::Video) {
+            steps.insert(if on { steps.len() } else { 0 }, PowerStep::Video);
+        }
         Self {
             on,
             timed,
             armed: !on,
-            steps: order.iter().copied().filter(possible).collect(),
+            steps,
             switched: Vec::new(),
             measure_at: None,
         }

@@ -2,19 +2,24 @@
 
 use std::time::Duration;
 
-use dwell_profile::{Pattern, PowerStep, Profile};
+use dwell_profile::{Pattern, Profile};
 
 use super::Poll;
+use super::panel::PanelWork;
 use super::rail::{self, RailFault};
 use super::sequence::Sequence;
 use crate::ledger::Ledger;
 use crate::{
-    Command, Fact, Measured, Moment, Outputs, SlotAction, SlotOutcome, SlotWiring, Trouble,
+    Command, Examination, Fact, Measured, Moment, Outputs, Remedy, SlotAction, SlotOutcome,
+    SlotWiring, Trouble,
 };
 
 const RETRY: Duration = Duration::from_secs(1);
 /// The wait before another power-up doubles with each failure, up to this.
 const LONGEST_RETRY: Duration = Duration::from_secs(300);
+
+/// A power-down waits this long for a silent panel driver, and then takes the rails down anyway.
+const VIDEO_PATIENCE: Duration = Duration::from_secs(10);
 
 /// What a phase wants of a slot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -60,6 +65,8 @@ pub(crate) struct Slot {
     pub(crate) powered: bool,
     /// Whether the latest poll asked for its rails and did not get them all.
     pub(crate) unread: bool,
+    /// When this process last completed its power-up.
+    pub(crate) powered_up: Option<Moment>,
     index: usize,
     wired: SlotWiring,
     state: State,
@@ -73,8 +80,9 @@ pub(crate) struct Slot {
     shown: Option<(Option<Pattern>, Moment)>,
     unchanged: Unchanged,
     polled: bool,
-    examining: bool,
-    examined: Option<Vec<String>>,
+    panel: PanelWork,
+    /// The rails went down though the video could not be stopped.
+    video_left_on: bool,
 }
 
 impl Slot {
@@ -88,6 +96,7 @@ impl Slot {
             heard: now,
             powered: false,
             unread: false,
+            powered_up: None,
             index,
             wired,
             state: State::Unknown,
@@ -99,8 +108,8 @@ impl Slot {
             shown: None,
             unchanged: Unchanged::default(),
             polled: false,
-            examining: false,
-            examined: None,
+            panel: PanelWork::default(),
+            video_left_on: false,
         }
     }
 
@@ -149,15 +158,26 @@ impl Slot {
         })
     }
 
-    /// The panel driver's own findings. The first call asks for them.
-    pub(crate) fn examine(&mut self) -> Option<Vec<String>> {
-        let found = if self.wired.panel {
-            self.examined.take()
-        } else {
-            Some(Vec::new())
-        };
-        self.examining = found.is_none();
-        found
+    /// What the panel tells about itself, for `Examine` or `Watch`. The first call asks for it.
+    pub(crate) fn examine(&mut self, how: SlotAction) -> Option<Examination> {
+        if !self.wired.panel {
+            return Some(Examination::default());
+        }
+        match self.panel.ask(how)? {
+            SlotOutcome::Examined(found) => Some(found),
+            _ => Some(Examination::default()),
+        }
+    }
+
+    /// Whether the panel driver has applied `remedy`. The first call asks for it.
+    pub(crate) fn cure(&mut self, remedy: Remedy) -> bool {
+        self.panel.ask(SlotAction::Cure(remedy)).is_some()
+    }
+
+    /// Why its panel driver cannot be reached, while the sample is on.
+    pub(super) fn panel_trouble(&self) -> Option<&str> {
+        let (_, trouble) = self.panel.lost.as_ref().filter(|_| self.is_on())?;
+        Some(trouble)
     }
 
     /// Another sample is in the slot, or another test has begun.
@@ -191,6 +211,8 @@ impl Slot {
         if !self.unread {
             self.heard = poll.begun;
         }
+        // With its panel driver lost, nothing shows that the sample has a picture.
+        self.unread |= self.is_on() && self.panel.lost.is_some();
         self.powered = false;
         if !(self.is_on() && self.unchanged.state) {
             return;
@@ -201,7 +223,7 @@ impl Slot {
         // With one rail lost the others say nothing about the sample, so that comes first.
         match faults.min_by_key(|fault| !matches!(fault, RailFault::Lost(_))) {
             Some(fault) => self.drop_out(fault, "Power was lost", log),
-            None if whole => (self.powered, self.attempts, self.failure) = (true, 0, None),
+            None if !self.unread => (self.powered, self.attempts, self.failure) = (true, 0, None),
             None => {}
         }
     }
@@ -220,9 +242,11 @@ impl Slot {
         self.doing = match &self.state {
             State::Unknown => Some(SlotAction::Survey),
             State::Adopting => Some(SlotAction::Video { on: true }),
-            State::Off { .. } => None,
+            State::Off { .. } => self
+                .video_left_on
+                .then_some(SlotAction::Video { on: false }),
             State::Switching(sequence) => sequence.next(profile, log),
-            State::On if self.examining && self.examined.is_none() => Some(SlotAction::Examine),
+            State::On if self.panel.next().is_some() => self.panel.next(),
             // A new picture would spoil the poll that is under way.
             State::On if self.picture_ready().is_none() && !polling => {
                 (self.shown, self.unchanged.picture) = (None, false);
@@ -267,14 +291,17 @@ impl Slot {
         };
         let outcome = match result {
             Ok(outcome) => outcome,
-            Err(trouble) => return self.troubled(&trouble, profile, log),
+            Err(trouble) => return self.troubled(action, &trouble, profile, log),
         };
+        if matches!(action, SlotAction::Video { .. }) {
+            self.video_left_on = false;
+        }
         match (&mut self.state, outcome) {
             (State::Unknown, SlotOutcome::Surveyed(Outputs::Off)) => {
                 self.enter(State::Off { since: log.now }, profile, log.now);
             }
             (State::Unknown, SlotOutcome::Surveyed(Outputs::On)) => {
-                let video = self.wired.panel && profile.power.on.contains(&PowerStep::Video);
+                let video = self.wired.panel;
                 self.enter(
                     if video { State::Adopting } else { State::On },
                     profile,
@@ -294,6 +321,7 @@ impl Slot {
                         delays,
                     });
                     let state = if on {
+                        self.powered_up = Some(log.now);
                         State::On
                     } else {
                         State::Off { since: log.now }
@@ -301,8 +329,8 @@ impl Slot {
                     self.enter(state, profile, log.now);
                 }
             }
-            (State::On, SlotOutcome::Examined(found)) => self.examined = Some(found),
-            (State::On, _) => {
+            (State::On, outcome) => {
+                self.panel.finished(action, outcome);
                 if let SlotAction::Show(pattern) = action {
                     self.shown = Some((Some(pattern), log.now + profile.method.pattern_settle));
                 }
@@ -311,9 +339,36 @@ impl Slot {
         }
     }
 
-    fn troubled(&mut self, trouble: &Trouble, profile: &Profile, log: &mut Ledger) {
+    fn troubled(
+        &mut self,
+        action: SlotAction,
+        trouble: &Trouble,
+        profile: &Profile,
+        log: &mut Ledger,
+    ) {
         let name = &self.wired.name;
+        let of_panel = self.is_on() || matches!(action, SlotAction::Video { .. });
+        let lost = of_panel.then(|| {
+            self.panel
+                .lost
+                .get_or_insert((log.now, trouble.to_string()))
+        });
+        let lost_for = lost.map_or(Duration::ZERO, |(since, _)| log.now - *since);
         match &self.state {
+            State::On | State::Adopting if lost_for >= profile.method.stale_after => {
+                let text = format!("Switched off, since its picture is unknown: {trouble}");
+                return self.fail(text, false, log);
+            }
+            // Rails left on for ever would do more harm than video on an unpowered panel.
+            State::Switching(down) if !down.on && lost_for >= VIDEO_PATIENCE => {
+                let topic = format!("Slot {name} was switched off without stopping its video");
+                log.alert(format!("NOT SAFE: {topic}. {trouble}"));
+                log.deviate(&topic, &format!("{trouble}."));
+                self.doing = Some(action);
+                self.finished(Ok(SlotOutcome::Done), profile, log);
+                self.video_left_on = true;
+                return;
+            }
             State::Switching(sequence) if sequence.on => {
                 let refused = matches!(trouble, Trouble::Refused(_));
                 self.fail(format!("Power-up failed: {trouble}"), refused, log);
@@ -366,7 +421,7 @@ impl Slot {
         self.not_before = now;
         self.unchanged = Unchanged::default();
         (self.dropped, self.powered) = (false, false);
-        (self.examining, self.examined) = (false, None);
+        self.panel = PanelWork::default();
         let own_picture = self.is_on() && !self.wired.panel;
         self.shown = own_picture.then(|| (None, now + profile.method.pattern_settle));
     }

@@ -6,8 +6,8 @@ use dwell_inspection::Light;
 use dwell_profile::Grade;
 
 use crate::{
-    Check, Entry, Fact, Finding, Inspection, Inspector, Moment, Remedy, Seen, Severity, Shot,
-    Stage, Verdict,
+    Check, Entry, Examination, Fact, Finding, Inspection, Inspector, Moment, Remedy, Seen,
+    Severity, Shot, Stage, Verdict,
 };
 
 /// One sample in one test.
@@ -22,6 +22,8 @@ pub struct SampleRecord {
     pub credited: Duration,
     /// Its current checks, and when each ended.
     pub checks: Vec<(Moment, Check)>,
+    /// What its panel told about itself at each check.
+    pub examinations: Vec<(Stage, Examination)>,
     /// What people and instruments saw, when, and who the people were.
     pub inspections: Vec<(Moment, Inspection, Option<String>)>,
     /// Everything found, and when.
@@ -61,6 +63,7 @@ impl SampleRecord {
             slot,
             credited: Duration::ZERO,
             checks: Vec::new(),
+            examinations: Vec::new(),
             inspections: Vec::new(),
             findings: Vec::new(),
             shots: 0,
@@ -97,6 +100,12 @@ impl SampleRecord {
         checks.find(|check| check.stage == stage)
     }
 
+    /// What its panel last told about itself at `stage`.
+    pub fn examination(&self, stage: Stage) -> Option<&Examination> {
+        let last = self.examinations.iter().rfind(|(at, _)| *at == stage);
+        last.map(|(_, examination)| examination)
+    }
+
     /// What a person saw at `stage`.
     pub fn inspection(&self, stage: Stage) -> Option<&Inspection> {
         self.inspection_by(Inspector::Person, stage)
@@ -122,6 +131,9 @@ impl SampleRecord {
                 self.find(since, &check.findings);
                 self.checks.push((since, check.clone()));
             }
+            Fact::Examined {
+                stage, examination, ..
+            } => self.examinations.push((*stage, examination.clone())),
             Fact::Inspected {
                 inspection,
                 findings,
@@ -140,14 +152,22 @@ impl SampleRecord {
                 match seen {
                     Seen::Normal => self.downgrade(Grade::A),
                     Seen::Disturbed => self.downgrade(Grade::B),
-                    Seen::Upset => self.await_remedy(Remedy::PowerCycle, since),
+                    // A person's word does not undo a latch-up, which needs the power off.
+                    Seen::Upset => {
+                        let next = self.upset.map(|upset| upset.remedy);
+                        self.await_remedy(next.unwrap_or(Remedy::Wait).max(Remedy::Reinit), since);
+                    }
                     Seen::Damaged => self.downgrade(Grade::D),
                 }
             }
-            Fact::Latched { text, .. } => {
+            Fact::Latched { text, .. } | Fact::Faltered { text, .. } => {
                 let (severity, text) = (Severity::Remark, text.clone());
                 self.findings.push((since, Finding { severity, text }));
-                self.await_remedy(Remedy::PowerCycle, since);
+                let first = match entry.fact {
+                    Fact::Latched { .. } => Remedy::PowerCycle,
+                    _ => Remedy::Wait,
+                };
+                self.await_remedy(first, since);
             }
             Fact::Treated {
                 remedy, working, ..
@@ -155,7 +175,11 @@ impl SampleRecord {
                 self.remedies.push((*remedy, *working));
                 self.upset = None;
                 match (working, remedy) {
+                    (true, Remedy::Wait) => self.downgrade(Grade::B),
                     (true, _) => self.downgrade(Grade::C),
+                    (false, Remedy::Wait) => self.await_remedy(Remedy::Reinit, since),
+                    (false, Remedy::Reinit) => self.await_remedy(Remedy::Reset, since),
+                    (false, Remedy::Reset) => self.await_remedy(Remedy::PowerCycle, since),
                     (false, Remedy::PowerCycle) => self.await_remedy(Remedy::Rest, since),
                     (false, Remedy::Rest) => self.downgrade(Grade::D),
                 }

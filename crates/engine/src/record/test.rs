@@ -219,12 +219,22 @@ impl TestRecord {
             }
             Fact::StepDone { action } => self.steps.push((action.clone(), at)),
             Fact::Deviated { text } => self.deviations.push(text.clone()),
+            Fact::Treated { sample, .. } => {
+                // Only an upset that discharges caused bears on the ESD grade.
+                let graded = self.kind == Kind::Esd
+                    && !matches!(self.phase(), Some(Phase::Baseline | Phase::Final));
+                let sample = self.sample(*sample)?;
+                let before = sample.grade;
+                sample.absorb(entry);
+                sample.grade = if graded { sample.grade } else { before };
+            }
             Fact::Checked { sample, .. }
             | Fact::Inspected { sample, .. }
             | Fact::Found { sample, .. }
             | Fact::Discharged { sample, .. }
             | Fact::Latched { sample, .. }
-            | Fact::Treated { sample, .. }
+            | Fact::Examined { sample, .. }
+            | Fact::Faltered { sample, .. }
             | Fact::Graded { sample, .. } => self.sample(*sample)?.absorb(entry),
             _ => return Err("is not about a test"),
         }

@@ -1,5 +1,6 @@
 //! From a profile's text to the validated model.
 
+mod controller;
 mod cosmetics;
 mod criteria;
 mod drive;
@@ -33,7 +34,9 @@ fn profile(top: &Table, text: &str) -> Option<Profile> {
     let (names, rails) = rail::read_all(top, notes);
     let power = power::read(top, names.as_deref(), notes);
     let resolution = module.as_ref().map(|module| module.resolution);
-    let video = video::read(top, resolution, notes);
+    let video = video::read(top, resolution, names.as_deref(), notes);
+    let controller = controller::read(top, resolution, notes);
+    let touch = controller::read_touch(top, notes);
     let (criteria, recovery) = criteria::read(top, notes);
     let measured = module.as_ref().is_none_or(|m| m.active_area.is_some());
     let cosmetics = cosmetics::read(top, measured, notes);
@@ -56,6 +59,8 @@ fn profile(top: &Table, text: &str) -> Option<Profile> {
         rails: rails?,
         power: power?,
         video,
+        controller,
+        touch,
         criteria,
         cosmetics,
         optics,

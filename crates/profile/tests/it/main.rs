@@ -4,6 +4,7 @@
 mod builtin;
 mod defaults;
 mod files;
+mod panel;
 mod problems;
 mod quantities;
 mod warnings;

@@ -1,6 +1,6 @@
 //! What a person did to the samples: discharges, vibration and drops.
 
-use dwell_engine::{Fact, Remedy, Seen};
+use dwell_engine::{Fact, Seen};
 use dwell_profile::{DischargeMode, Esd, Procedure, Volts};
 
 use super::Case;
@@ -86,7 +86,7 @@ fn discharges(case: &Case<'_>, esd: &Esd) -> Vec<Block> {
 }
 
 fn reactions(case: &Case<'_>) -> Vec<Block> {
-    let (mut reactions, mut remedies) = (Vec::new(), Vec::new());
+    let mut reactions = Vec::new();
     for sample in &case.record.samples {
         let serial = sample.serial.as_str();
         reactions.extend(sample.reactions.iter().map(|(shot, seen)| {
@@ -98,18 +98,7 @@ fn reactions(case: &Case<'_>) -> Vec<Block> {
             };
             row![serial, shot.to_string(), seen]
         }));
-        remedies.extend(sample.remedies.iter().map(|(remedy, working)| {
-            let remedy = match remedy {
-                Remedy::PowerCycle => "Switched off and on",
-                Remedy::Rest => "Rested, unpowered",
-            };
-            let result = if *working { "Worked again" } else { "No cure" };
-            row![serial, remedy, result]
-        }));
     }
-    let tables = [
-        Table::new(["Sample", "Discharge", "Seen"], reactions),
-        Table::new(["Sample", "Remedy", "Result"], remedies),
-    ];
-    Block::headed("Reactions", tables.map(Block::from))
+    let table = Table::new(["Sample", "Discharge", "Seen"], reactions);
+    Block::headed("Reactions", [table.into()])
 }

@@ -11,6 +11,7 @@ mod guided;
 mod optical;
 mod outcome;
 mod overview;
+mod panel;
 mod samples;
 mod test;
 mod window;

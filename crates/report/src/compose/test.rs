@@ -7,7 +7,7 @@ use dwell_profile::Test;
 
 use super::climate::Climate;
 use super::current::Currents;
-use super::{Source, before_after, conditions, events, guided, samples};
+use super::{Source, before_after, conditions, events, guided, panel, samples};
 use crate::Error;
 use crate::chart::{Chart, Shade, TimeScale};
 use crate::document::{Block, Section, Tone};
@@ -72,6 +72,7 @@ impl<'a> Case<'a> {
         blocks.extend(events::interruptions(self));
         blocks.extend(guided::blocks(self));
         blocks.extend(samples::blocks(self));
+        blocks.extend(panel::blocks(self));
         blocks.extend(before_after::blocks(self));
         blocks.extend(super::optical::blocks(self)?);
         blocks.extend(currents.blocks());

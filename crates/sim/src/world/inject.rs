@@ -24,7 +24,7 @@ impl World {
             .duration
             .map_or(f64::INFINITY, |time| self.now + time.as_secs_f64());
         match kind {
-            FaultKind::OpenThermocouple => {}
+            FaultKind::OpenThermocouple | FaultKind::AgentLost => {}
             _ if kind.is_optical() => {
                 let sample = self.slots[target].sample.as_mut();
                 if let Some(sample) = sample.filter(|sample| !sample.optical.contains(&kind)) {
@@ -76,7 +76,7 @@ impl World {
                 .enumerate()
                 .filter(|(_, slot)| match kind {
                     FaultKind::OpenThermocouple => slot.surface.is_some(),
-                    _ => !slot.feeds.is_empty(),
+                    _ => !slot.feeds.is_empty() && crate::panel::can_suffer(&self.profile, kind),
                 });
             suitable.extend(slots.map(|(at, slot)| (at, slot.name.as_str())));
             if kind != FaultKind::BadBaseline {
@@ -125,6 +125,13 @@ impl World {
 
     fn strike_sample(&mut self, kind: FaultKind, slot: usize) {
         let state = &mut self.slots[slot];
+        if state
+            .sample
+            .as_mut()
+            .is_some_and(|sample| sample.chips.strike(kind))
+        {
+            return;
+        }
         let defect = match kind {
             FaultKind::CurrentDoubles => Some(Defect::HighCurrent),
             FaultKind::LineDefect => Some(Defect::Line),
@@ -140,7 +147,7 @@ impl World {
             }
             FaultKind::Upset => None,
             _ => {
-                state.esd_fault = Some(kind);
+                state.esd_fault = Some(kind).filter(|kind| kind.awaits_discharge());
                 None
             }
         };
@@ -214,6 +221,19 @@ impl World {
             .any(|episode| (episode.kind, episode.target, episode.ended) == open)
     }
 
+    pub(crate) fn agent_is_lost(&self, slot: usize) -> bool {
+        let lost =
+            |episode: &Episode| (episode.kind, episode.target) == (FaultKind::AgentLost, slot);
+        self.episodes
+            .iter()
+            .any(|episode| lost(episode) && !episode.ended)
+    }
+
+    /// A lost agent, now or within the grace, which keeps the host from switching the video.
+    pub(super) fn video_excuse(&self, slot: usize) -> Option<FaultKind> {
+        self.excuse(slot, |kind| kind == FaultKind::AgentLost)
+    }
+
     /// A fault of this instrument, in force or within the grace, for which `excuses` holds.
     pub(super) fn excuse(
         &self,
@@ -233,7 +253,8 @@ impl World {
     /// A fault that hampers the host on any instrument that switches this slot.
     pub(super) fn slot_excuse(&self, slot: usize) -> Option<FaultKind> {
         let mut feeds = self.wiring.slots[slot].feeds.iter();
-        feeds.find_map(|feed| self.feed_excuse(feed))
+        let excuse = feeds.find_map(|feed| self.feed_excuse(feed));
+        excuse.or_else(|| self.video_excuse(slot))
     }
 
     pub(super) fn feed_excuse(&self, feed: &Feed) -> Option<FaultKind> {

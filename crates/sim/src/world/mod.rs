@@ -52,7 +52,7 @@ pub(crate) struct World {
     pub(crate) watches: Vec<Option<WatchState>>,
     /// For each chamber, the slots whose samples are in it.
     contents: Vec<Range<usize>>,
-    profile: Arc<Profile>,
+    pub(crate) profile: Arc<Profile>,
     dynamics: Dynamics,
     /// For each rail, a nominal sample's current on each pattern.
     draws: Vec<Vec<f64>>,

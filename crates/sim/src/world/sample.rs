@@ -5,6 +5,7 @@ use dwell_profile::{Drive, Pattern, Rail};
 use super::moisture::dew_point;
 use super::sequence::{Edges, VIDEO};
 use super::{ROOM, World};
+use crate::panel::Chips;
 use crate::wiring::settings;
 use crate::{Appearance, Defect, FaultKind, Reaction, ViolationKind};
 
@@ -44,7 +45,8 @@ pub(crate) struct Sample {
     /// How this unit differs from the nominal one, on each rail and in heat.
     scales: Vec<f64>,
     heating: f64,
-    pub(super) upset: bool,
+    pub(crate) upset: bool,
+    pub(crate) chips: Chips,
     pub(super) used: bool,
 }
 
@@ -74,7 +76,7 @@ impl SlotState {
         }
     }
 
-    pub(super) fn is_live(&self, step: usize) -> bool {
+    pub(crate) fn is_live(&self, step: usize) -> bool {
         self.live >> step & 1 == 1
     }
 
@@ -111,6 +113,8 @@ impl SlotState {
         };
         if sample.has(Defect::NoDisplay) || sample.has(Defect::Short) {
             Appearance::NoDisplay
+        } else if let Some(spoilt) = sample.chips.appearance() {
+            spoilt
         } else if sample.upset {
             Appearance::Upset
         } else if sample.has(Defect::Line) {
@@ -127,7 +131,16 @@ impl SlotState {
         };
         let reaction = match self.esd_fault.take() {
             None => Reaction::Unmoved,
-            Some(FaultKind::EsdUpset) => Reaction::Recovered,
+            Some(FaultKind::EsdUpset) => {
+                if powered {
+                    sample.chips.flicker();
+                }
+                Reaction::Recovered
+            }
+            Some(FaultKind::EsdReset) => {
+                sample.chips.hang();
+                Reaction::Disturbed
+            }
             Some(FaultKind::EsdLatch) => {
                 sample.upset = powered;
                 Reaction::Disturbed
@@ -174,6 +187,7 @@ impl World {
                 .collect(),
             heating: SELF_HEATING * (1.0 + self.factory.within(0.1)),
             upset: false,
+            chips: Chips::default(),
             used: false,
         });
     }
@@ -226,7 +240,7 @@ impl World {
             Pattern::Black
         };
         let mut draw = self.draws[index][pattern as usize] * sample.scales[index];
-        draw *= 1.0 + CURRENT_PER_KELVIN * warmth;
+        draw *= (1.0 + CURRENT_PER_KELVIN * warmth) * sample.chips.load();
         for defect in &sample.defects {
             match defect {
                 Defect::HighCurrent => draw *= 2.5,

@@ -118,6 +118,7 @@ impl World {
         if was_live && !is_live {
             state.edges.all_off_at = Some(self.now);
             sample.upset = false;
+            sample.chips.power_off();
         } else if is_live && !sample.used {
             sample.used = true;
             state.bad_batch = None;
@@ -148,6 +149,7 @@ impl World {
             // The host cannot know of a rail that dropped an instant ago.
             Some(_) if on && behind.is_some() => self.drop_excuse(slot),
             Some(feed) if !on => self.feed_excuse(feed),
+            None if !on => self.video_excuse(slot),
             _ => None,
         };
         self.violate_slot(ViolationKind::Order, slot, detail, excuse);

@@ -11,7 +11,13 @@ use crate::bench::{Bench, LED, Port, VDD, near, wait};
 async fn faults_are_read_from_text() {
     for &kind in FaultKind::ALL {
         assert_eq!(kind.name().parse(), Ok(Fault::new(kind)));
-        Bench::new().inject(kind.name());
+        // Some strike a part that only certain modules have.
+        let mut labs = dwell_profile::Profile::builtins()
+            .into_iter()
+            .map(|profile| dwell_sim::Lab::new(&profile, dwell_sim::Options::default()).unwrap());
+        if !labs.any(|lab| lab.inject(Fault::new(kind)).is_ok()) {
+            Bench::new().inject(kind.name());
+        }
     }
     let fault = Fault::new(FaultKind::LinkDead)
         .on("psu")

@@ -7,6 +7,7 @@ mod bench;
 mod chambers;
 mod clients;
 mod faults;
+mod ili9488;
 mod physics;
 mod protocols;
 mod record;

@@ -1,18 +1,12 @@
 //! The commands that set a chamber or act on a slot.
 
-use std::time::Duration;
-
 use dwell_engine::{ChamberSetting, Outputs, SlotAction, SlotOutcome, Trouble};
 use dwell_link::{Error, ErrorKind};
-use dwell_panel_driver::{Evidence, PanelDriver};
 use dwell_power_supply::Status;
-use dwell_profile::{Amps, Volts, spell_duration};
-use tokio::time::timeout;
+use dwell_profile::{Amps, Volts};
 
 use super::rig::{Output, Parts, RigSlot};
 
-/// Links have their own deadlines; a panel driver is not trusted to.
-const PANEL_DEADLINE: Duration = Duration::from_secs(30);
 /// Supplies round their settings to at most these steps.
 const SETTING_STEPS: (Volts, Amps) = (Volts(0.01), Amps(0.001));
 
@@ -40,6 +34,9 @@ impl Parts {
         let absent = |what: &str| Trouble::Refused(format!("the rig has no such {what}"));
         let slot = self.slots.get(slot).ok_or_else(|| absent("slot"))?;
         let output = |rail: usize| slot.outputs.get(rail).ok_or_else(|| absent("rail"));
+        if let Some(panel) = &slot.panel {
+            panel.before(action).await?;
+        }
         match action {
             SlotAction::Survey => return slot.survey().await.map(SlotOutcome::Surveyed),
             SlotAction::Arm => {
@@ -49,30 +46,15 @@ impl Parts {
             }
             SlotAction::Switch { rail, on } => output(rail)?.switch(on).await?,
             SlotAction::Measure { rail } => return output(rail)?.measure().await,
-            SlotAction::Video { .. } | SlotAction::Show(_) | SlotAction::Examine => {
+            _ => {
                 let panel = slot.panel.as_ref().ok_or_else(|| absent("panel driver"))?;
-                let done = async { drive(panel.driver.lock().await.as_mut(), action).await };
-                let done = timeout(PANEL_DEADLINE, done).await.unwrap_or_else(|_| {
-                    let text = format!("no answer within {}", spell_duration(PANEL_DEADLINE));
-                    Err(Error::new(ErrorKind::Link, text))
-                });
-                return done.map_err(|error| trouble(&panel.name, &error));
+                return panel.act(action).await;
             }
         }
+        if let Some(panel) = &slot.panel {
+            panel.after(action).await?;
+        }
         Ok(SlotOutcome::Done)
-    }
-}
-
-async fn drive(panel: &mut dyn PanelDriver, action: SlotAction) -> Result<SlotOutcome, Error> {
-    match action {
-        SlotAction::Video { on } => panel.video(on).await.map(|()| SlotOutcome::Done),
-        SlotAction::Show(pattern) => panel.show(pattern).await.map(|()| SlotOutcome::Done),
-        _ => Ok(SlotOutcome::Examined(match panel.check().await? {
-            Evidence::Examined { findings, .. } => {
-                findings.into_iter().map(|finding| finding.detail).collect()
-            }
-            Evidence::CannotTell(_) => Vec::new(),
-        })),
     }
 }
 

@@ -2,10 +2,11 @@
 
 use dwell_chamber::{Alarm, Reading};
 use dwell_link::Result;
-use futures_util::future::{join_all, join4};
+use futures_util::future::{join_all, join5};
 
 use super::Bench;
 use crate::Placement;
+use crate::lab::Source;
 
 /// The outcome of identifying one instrument.
 #[derive(Clone, Debug, PartialEq)]
@@ -25,6 +26,7 @@ struct Chosen {
     supplies: Vec<usize>,
     meters: Vec<usize>,
     boards: Vec<usize>,
+    agents: Vec<usize>,
 }
 
 impl Bench {
@@ -35,6 +37,7 @@ impl Bench {
             supplies: (0..self.0.supplies.len()).collect(),
             meters: (0..self.0.meters.len()).collect(),
             boards: (0..self.0.boards.len()).collect(),
+            agents: (0..self.0.agents.len()).collect(),
         })
         .await
     }
@@ -46,11 +49,15 @@ impl Bench {
             supplies: Vec::new(),
             meters: Vec::new(),
             boards: Vec::new(),
+            agents: Vec::new(),
         };
         chosen.chambers.extend(placement.partner.map(|p| p.chamber));
         if let Ok((chamber, slots)) = self.lab().placed(placement) {
             chosen.meters.extend(chamber.manual.map(|tap| tap.meter));
             for slot in slots {
+                if let Some(Source::Agent(agent)) = slot.panel {
+                    chosen.agents.push(agent);
+                }
                 let relays = slot.feeds.iter().filter_map(|feed| feed.relay);
                 chosen.boards.extend(relays.map(|relay| relay.board));
                 let shunts = slot.feeds.iter().filter_map(|feed| Some(feed.shunt?.tap));
@@ -113,8 +120,14 @@ impl Bench {
             let identity = unit.driver.lock().await.identify().await;
             outcome(&unit.name, identity.map(|identity| (identity.text, None)))
         }));
-        let all = join4(chambers, supplies, meters, boards).await;
-        <[_; 4]>::from(all).concat()
+        let agents = self.0.agents.iter().enumerate();
+        let agents = agents.filter(|(at, _)| chosen.agents.contains(at));
+        let agents = join_all(agents.map(|(_, unit)| async move {
+            let identity = unit.driver.lock().await.identify().await;
+            outcome(&unit.name, identity.map(|identity| (identity, None)))
+        }));
+        let all = join5(chambers, supplies, meters, boards, agents).await;
+        <[_; 5]>::from(all).concat()
     }
 }
 

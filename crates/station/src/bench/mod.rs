@@ -7,6 +7,7 @@ mod eyes;
 mod identify;
 mod manual;
 mod outputs;
+mod panel;
 mod poll;
 mod rig;
 mod scanner;
@@ -23,7 +24,7 @@ use dwell_power_supply::relay::{self, RelayBoard};
 use dwell_profile::{Problem, Problems, Profile};
 use tokio::sync::Mutex;
 
-use crate::lab::{Build, split};
+use crate::lab::{Build, Source, split};
 use crate::{Fit, Instrument, Lab, Placement};
 pub(crate) use eyes::Eyes;
 pub use identify::Identified;
@@ -44,6 +45,7 @@ struct Instruments {
     supplies: Vec<Shared<Box<dyn Supply>>>,
     meters: Vec<Shared<Scanner>>,
     boards: Vec<Shared<Box<dyn RelayBoard>>>,
+    agents: Vec<Shared<Box<dyn PanelDriver>>>,
     /// One for each slot.
     panels: Vec<Option<Shared<Box<dyn PanelDriver>>>>,
     /// One for each slot.
@@ -65,7 +67,7 @@ impl Bench {
     }
 
     /// Builds each driver over links from `connector`; nothing is opened until it is used.
-    /// `panel` gives the panel driver of the slot with that name, if it has one.
+    /// `panel` may give a panel driver for a slot, by its name, that has none in the lab file.
     pub fn open(
         lab: &Lab,
         connector: Arc<dyn Connector>,
@@ -93,9 +95,16 @@ impl Bench {
         let boards = lab.boards.iter();
         let boards = boards.map(|entry| open(&entry.instrument, links, relay::open, identity));
         let boards = boards.collect::<Result<_, _>>()?;
-        let panels = lab.slot_names().map(|slot| {
-            panel(slot).map(|driver| share(format!("the panel driver of slot {slot}"), driver))
+        let agents = lab.agents.iter();
+        let agents = agents.map(|agent| open(agent, links, dwell_panel_driver::open, identity));
+        let agents: Vec<_> = agents.collect::<Result<_, _>>()?;
+        let panels = lab.slots.iter().map(|slot| match slot.panel {
+            Some(Source::Agent(at)) => agents.get(at).cloned(),
+            Some(Source::FreeRunning) => None,
+            None => panel(&slot.name)
+                .map(|driver| share(format!("the panel driver of slot {}", slot.name), driver)),
         });
+        let panels = panels.collect();
         let eyes = lab.slots.iter().map(|slot| Eyes::open(slot, links));
         Ok(Bench(Arc::new(Instruments {
             eyes: sync::Mutex::new(eyes.collect::<Result<_, _>>()?),
@@ -104,7 +113,8 @@ impl Bench {
             supplies,
             meters,
             boards,
-            panels: panels.collect(),
+            agents,
+            panels,
         })))
     }
 

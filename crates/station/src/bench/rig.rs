@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use dwell_engine::{Command, Event, SlotWiring, Wiring, Zones};
-use dwell_panel_driver::PanelDriver;
 use dwell_power_supply::Supply;
 use dwell_profile::{Amps, Problem, Problems, Profile, Rail, Volts};
 
 use super::bus::{Branch, Bus, Contact};
 use super::climate::Oven;
 use super::eyes::{Eyes, Studio};
+use super::panel::Panel;
 use super::poll::Rounds;
 use super::scanner::Gauge;
 use super::{Bench, Shared};
@@ -33,7 +33,7 @@ pub(super) struct Parts {
 pub(super) struct RigSlot {
     /// One for each of the profile's rails, in its order.
     pub(super) outputs: Vec<Output>,
-    pub(super) panel: Option<Shared<Box<dyn PanelDriver>>>,
+    pub(super) panel: Option<Panel>,
     pub(super) eyes: Eyes,
 }
 
@@ -113,6 +113,7 @@ impl Bench {
                 rounds.add_surface(self.0.meters.get(tap.meter)?, tap, index);
             }
             let panel = self.0.panels.get(*at)?.clone();
+            let panel = panel.map(|unit| Panel::new(unit, profile));
             let eyes = self.eyes(*at);
             wiring.slots.push(SlotWiring {
                 eyes: eyes.wiring(),

@@ -1,6 +1,7 @@
 //! Whether a lab can run a profile's tests, found with no instrument touched.
 
 mod climate;
+mod free_running;
 mod rail;
 mod relays;
 
@@ -57,7 +58,7 @@ impl Fit {
 
 impl Lab {
     /// Checks `profile` against the chamber and slots of `placement`. `has_panel` tells, by a
-    /// slot's name, whether it has a panel driver.
+    /// slot's name, whether it has a panel driver that the file does not name.
     pub fn fit(
         &self,
         profile: &Profile,
@@ -123,7 +124,8 @@ pub(crate) fn not_verified(
         )
     });
     let relays = relays::not_verified(slots, profile);
-    manual.into_iter().chain(relays).collect()
+    let boards = free_running::not_verified(slots, profile);
+    manual.into_iter().chain(relays).chain(boards).collect()
 }
 
 fn check_panels(
@@ -134,6 +136,7 @@ fn check_panels(
 ) {
     let bare: Vec<_> = slots
         .iter()
+        .filter(|slot| slot.panel.is_none())
         .map(|slot| slot.name.as_str())
         .filter(|name| !has_panel(name))
         .collect();

@@ -111,6 +111,14 @@ impl Adapter {
         if let Some(Value::Table(power)) = top.get_mut("power") {
             self.rewrite_power(profile, power);
         }
+        // A backlight that the board feeds has no step of its own to be enabled at.
+        let backlight = profile.video.as_ref().and_then(|video| video.backlight);
+        let backlight = backlight.and_then(|rail| profile.rails.get(rail));
+        if let Some(Value::Table(video)) = top.get_mut("video")
+            && backlight.is_some_and(|rail| self.makes(&rail.name))
+        {
+            video.retain(|key, _| !key.eq_ignore_ascii_case("backlight"));
+        }
         let original: String = profile.text.lines().map(|l| format!("# {l}\n")).collect();
         Ok(format!(
             "{top}\n# Adapted to an adapter board from this profile:\n#\n{original}"

@@ -1,4 +1,4 @@
-//! The `[chamber.NAME]`, `[supply.NAME]`, `[meter.NAME]` and `[relay.NAME]` sections.
+//! The sections that each name an instrument, such as `[chamber.NAME]` and `[supply.NAME]`.
 //!
 //! Each driver is built once here, which checks its settings and tells what it can do. No link is
 //! opened until it is used, so nothing is touched.
@@ -19,6 +19,7 @@ pub(super) struct Instruments {
     pub(super) supplies: Named<SupplyEntry>,
     pub(super) meters: Named<(MeterEntry, Box<dyn Meter>)>,
     pub(super) boards: Named<BoardEntry>,
+    pub(super) agents: Named<Instrument>,
 }
 
 /// The instruments of one kind. One with a problem keeps its name, so that slots can refer to it.
@@ -44,6 +45,7 @@ pub(super) fn read_all<'a>(top: &Table<'a>, folder: &Path) -> (Instruments, Name
         supplies: reader.sections(top, "supply", Reader::supply),
         meters: reader.sections(top, "meter", Reader::meter),
         boards: reader.sections(top, "relay", Reader::board),
+        agents: reader.sections(top, "panel", Reader::agent),
     };
     if reader.names.is_empty() {
         top.refuse(
@@ -122,6 +124,14 @@ impl Reader<'_> {
             instrument,
             relays: board.relays(),
         })
+    }
+
+    fn agent(&mut self, name: &str, table: &Table) -> Option<Instrument> {
+        let drivers = dwell_panel_driver::drivers();
+        Some(
+            self.open(name, table, &drivers, dwell_panel_driver::open)?
+                .0,
+        )
     }
 
     fn supply(&mut self, name: &str, table: &Table) -> Option<SupplyEntry> {

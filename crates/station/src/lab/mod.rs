@@ -4,6 +4,7 @@ mod adapter;
 mod chamber;
 mod eyes;
 mod instrument;
+mod panel;
 mod placement;
 mod slot;
 mod terminal;
@@ -17,6 +18,7 @@ use dwell_profile::{Celsius, Field, Ohms, Problems, Span, Table, read_toml};
 
 use adapter::Adapter;
 pub(crate) use instrument::{Build, split};
+pub(crate) use panel::Source;
 pub use placement::Placement;
 use terminal::Terminals;
 
@@ -31,6 +33,7 @@ pub struct Lab {
     pub(crate) supplies: Vec<SupplyEntry>,
     pub(crate) meters: Vec<MeterEntry>,
     pub(crate) boards: Vec<BoardEntry>,
+    pub(crate) agents: Vec<Instrument>,
     adapters: Vec<Adapter>,
     pub(crate) slots: Vec<Slot>,
     /// Where every byte on the links is logged.
@@ -100,6 +103,7 @@ pub(crate) struct Slot {
     pub(crate) chamber: usize,
     pub(crate) feeds: Vec<Feed>,
     pub(crate) surface: Option<Tap>,
+    pub(crate) panel: Option<Source>,
     adapter: Option<usize>,
     pub(crate) eyes: eyes::Eyes,
     pub(crate) line: usize,
@@ -146,13 +150,17 @@ impl Lab {
         read_toml(text, |top| read(top, text, folder))
     }
 
-    /// Every instrument: chambers, then supplies, meters and relay boards.
+    /// Every instrument: chambers, then supplies, meters, relay boards and panel agents.
     pub fn instruments(&self) -> impl Iterator<Item = &Instrument> {
         let chambers = self.chambers.iter().map(|entry| &entry.instrument);
         let supplies = self.supplies.iter().map(|entry| &entry.instrument);
         let meters = self.meters.iter().map(|entry| &entry.instrument);
         let boards = self.boards.iter().map(|entry| &entry.instrument);
-        chambers.chain(supplies).chain(meters).chain(boards)
+        chambers
+            .chain(supplies)
+            .chain(meters)
+            .chain(boards)
+            .chain(&self.agents)
     }
 
     /// The chambers' names.
@@ -220,6 +228,7 @@ fn read(top: &Table, text: &str, folder: &Path) -> Option<Lab> {
         supplies: instruments.supplies.entries()?,
         meters: meters.into_iter().map(|(entry, _)| entry).collect(),
         boards: instruments.boards.entries()?,
+        agents: instruments.agents.entries()?,
         adapters: adapters.entries()?,
         slots: slots?,
         wire_log,

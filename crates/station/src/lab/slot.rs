@@ -4,7 +4,7 @@ use dwell_profile::{Field, Ohms, Table, suggest};
 
 use super::instrument::{Instruments, Named};
 use super::terminal::{Terminal, Terminals, find};
-use super::{Adapter, Feed, Relay, Shunt, Slot};
+use super::{Adapter, Feed, Relay, Shunt, Slot, panel};
 
 pub(super) fn read_all(
     top: &Table,
@@ -19,6 +19,7 @@ pub(super) fn read_all(
         terminals,
         branches: Vec::new(),
         aimed: Vec::new(),
+        agents: Vec::new(),
     };
     let read = |field: &Field| reader.slot(&field.table()?);
     top.get("slot")
@@ -34,6 +35,8 @@ struct Reader<'a> {
     branches: Vec<(String, Branch)>,
     /// Where the photometers are.
     aimed: Vec<dwell_link::Endpoint>,
+    /// The panel agents in use.
+    agents: Vec<usize>,
 }
 
 impl Reader<'_> {
@@ -55,6 +58,8 @@ impl Reader<'_> {
         let rails = table.need("rails", "{ VDD = \"psu:1\" }").and_then(by_rail);
         let mut shunts = PerRail::read(table.get("shunts"), |field| self.shunt(field));
         let mut relays = PerRail::read(table.get("relays"), |field| self.relay(field));
+        let panel = table.get("panel");
+        let panel = panel.and_then(|f| panel::read(&f, &self.instruments.agents, &mut self.agents));
         let adapter = table.get("adapter");
         let adapter = adapter.and_then(|f| find(&f, &f.text()?, self.adapters, "adapter"));
         let (rails, mut feeds) = (rails?, Vec::new());
@@ -82,6 +87,7 @@ impl Reader<'_> {
             chamber: chamber?,
             feeds: feeds.into_iter().collect::<Option<_>>()?,
             surface: surface.flatten(),
+            panel,
             adapter,
             line: table.line(),
         })

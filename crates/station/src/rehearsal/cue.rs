@@ -2,7 +2,7 @@
 
 use dwell_engine::{Fact, PlannedTest, RunPlan};
 use dwell_profile::{Kind, Procedure, Profile};
-use dwell_sim::{Fault, FaultKind};
+use dwell_sim::Fault;
 
 use crate::Error;
 
@@ -40,10 +40,7 @@ impl Cues {
     ) -> Result<Self, Error> {
         let mut waiting = Vec::new();
         for fault in faults {
-            let is_esd = matches!(
-                fault.kind,
-                FaultKind::EsdUpset | FaultKind::EsdLatch | FaultKind::EsdDamage
-            );
+            let is_esd = fault.kind.awaits_discharge();
             let suits = |test: &PlannedTest| {
                 if is_esd {
                     test.kind == Kind::Esd

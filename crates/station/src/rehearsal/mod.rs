@@ -4,6 +4,8 @@ mod cue;
 mod eyes;
 mod hands;
 mod operator;
+mod panels;
+mod wires;
 
 use std::io;
 use std::path::Path;
@@ -11,12 +13,12 @@ use std::sync::Arc;
 
 use async_trait::async_trait;
 use dwell_link::{Connector, Endpoint, Stream};
-use dwell_panel_driver::{Evidence, PanelDriver};
-use dwell_profile::{Pattern, Profile, Test};
+use dwell_profile::{Profile, Test};
 
 pub(crate) use cue::Cues;
 pub(crate) use eyes::aim;
 pub(crate) use operator::{Operator, made_up_serials};
+pub use panels::SimulatedAgents;
 
 use crate::{Bench, Error, Lab};
 
@@ -38,7 +40,7 @@ pub(crate) fn wire(sim: &dwell_sim::Lab) -> Result<(Lab, Bench), Error> {
 
 /// As [`wire`], with another lab file for the same instruments.
 pub(crate) fn wire_as(sim: &dwell_sim::Lab, lab: &Lab) -> Result<Bench, Error> {
-    let panel = |slot: &str| Some(Box::new(Panel(sim.slot(slot)?.panel())) as Box<dyn PanelDriver>);
+    let panel = |slot: &str| panels::in_memory(&sim.slot(slot)?, sim.profile());
     Ok(Bench::open(lab, Arc::new(InMemory(sim.clone())), panel)?)
 }
 
@@ -70,26 +72,5 @@ impl Connector for InMemory {
                 "the simulated lab has no {other}"
             ))),
         }
-    }
-}
-
-struct Panel(dwell_sim::Panel);
-
-#[async_trait]
-impl PanelDriver for Panel {
-    async fn video(&mut self, on: bool) -> dwell_panel_driver::Result<()> {
-        self.0.set_video(on);
-        Ok(())
-    }
-
-    async fn show(&mut self, pattern: Pattern) -> dwell_panel_driver::Result<()> {
-        self.0.show(pattern);
-        Ok(())
-    }
-
-    async fn check(&mut self) -> dwell_panel_driver::Result<Evidence> {
-        Ok(Evidence::CannotTell(
-            "a simulated panel has no registers to read".into(),
-        ))
     }
 }

@@ -9,7 +9,7 @@ use dwell_engine::{
     ChamberSetting, Command, Event, Frame, Outputs, SlotAction, SlotOutcome, Trouble,
 };
 use dwell_link::{Connector, Endpoint, Stream};
-use dwell_panel_driver::{Evidence, Finding, FindingKind, PanelDriver};
+use dwell_panel_driver::{Depth, Evidence, FindingKind, Module, PanelDriver, Restart};
 use dwell_profile::{Celsius, Humidity, Pattern, PowerStep, Profile};
 use dwell_sim::{Fault, FaultKind, Options};
 use dwell_station::{Bench, Lab, Rig};
@@ -39,6 +39,20 @@ struct Panel(dwell_sim::Panel);
 
 #[async_trait]
 impl PanelDriver for Panel {
+    async fn identify(&mut self) -> dwell_link::Result<String> {
+        Ok("a stand-in".into())
+    }
+
+    fn select(&mut self, _: &Arc<Module>) {}
+
+    async fn backlight(&mut self, _: bool) -> dwell_link::Result<()> {
+        Ok(())
+    }
+
+    async fn restart(&mut self, _: Restart) -> dwell_link::Result<()> {
+        Ok(())
+    }
+
     async fn video(&mut self, on: bool) -> dwell_link::Result<()> {
         self.0.set_video(on);
         Ok(())
@@ -52,12 +66,10 @@ impl PanelDriver for Panel {
         Ok(())
     }
 
-    async fn check(&mut self) -> dwell_link::Result<Evidence> {
-        let findings = vec![Finding::new(FindingKind::Status, "inverted")];
-        Ok(Evidence::Examined {
-            checked: Vec::new(),
-            findings,
-        })
+    async fn check(&mut self, _: Depth) -> dwell_link::Result<Evidence> {
+        let mut evidence = Evidence::default();
+        evidence.find(FindingKind::Status, "inverted");
+        Ok(evidence)
     }
 }
 
@@ -338,7 +350,10 @@ async fn the_panel_driver_is_reached_and_not_waited_for_for_ever() {
     );
     assert_eq!(
         fixture.act(1, SlotAction::Examine).await,
-        Ok(SlotOutcome::Examined(vec!["inverted".into()]))
+        Ok(SlotOutcome::Examined(dwell_engine::Examination {
+            faults: vec!["inverted".into()],
+            ..Default::default()
+        }))
     );
     let hung = fixture.act(1, SlotAction::Show(Pattern::Blue)).await;
     assert_eq!(
