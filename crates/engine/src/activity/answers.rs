@@ -99,6 +99,14 @@ pub(crate) fn take(id: u32, answer: Answer, by: Option<&str>, cx: &mut Cx) -> Re
             },
         ) => {
             check_attachments(&attachments)?;
+            let slot = &cx.bench.slots[cx.state().samples[sample].slot];
+            if !defects.is_empty() && !slot.powered {
+                return Err(Refusal::NotNow(
+                    "the sample's power is not confirmed, so the fault may be the bench's; look \
+                     again once its supply answers"
+                        .into(),
+                ));
+            }
             let seen = Inspection {
                 defects: texts(defects)?,
                 cosmetics: texts(cosmetics)?,

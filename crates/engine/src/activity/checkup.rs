@@ -15,6 +15,8 @@ use crate::{Fact, Phase, Question, SampleRecord, Stage};
 const POWER_UP_TRIES: u32 = 3;
 /// How long each pattern is shown while a person looks.
 const INSPECTION_PACE: Duration = Duration::from_secs(3);
+/// A supply that drops out meanwhile must be noticed before the dark panel is reported.
+const INSPECTION_POLL: Duration = Duration::from_secs(2);
 
 pub(super) struct Checkup {
     stage: Stage,
@@ -85,7 +87,11 @@ impl Checkup {
                 (turn + 1) * INSPECTION_PACE.as_millis() as u64,
             ));
         }
+        let powered = slot.powered;
         if slot.is_on() {
+            cx.bench.poller.want_within(INSPECTION_POLL);
+        }
+        if powered {
             cx.ask(|cx| Question::Inspect {
                 sample: live.sample,
                 serial: cx.sample(live).serial.clone(),

@@ -36,6 +36,8 @@ pub(super) struct Witness {
     stressing: Option<usize>,
     /// When no process was running, on the lab's clock. The last is open while that lasts.
     absences: Vec<(Duration, Duration)>,
+    /// Whether a supply has measured 0 V, which on an LED string cannot be told from a short.
+    measured_zero: bool,
 }
 
 #[derive(Default)]
@@ -61,6 +63,7 @@ impl Witness {
             truths: BTreeMap::new(),
             stressing: None,
             absences: Vec::new(),
+            measured_zero: false,
         }
     }
 
@@ -89,6 +92,7 @@ impl Witness {
     }
 
     pub(super) fn saw_injected(&mut self, kind: FaultKind, slot: usize) {
+        self.measured_zero |= kind == FaultKind::MeasuresZero;
         if matches!(kind, FaultKind::EsdUpset | FaultKind::EsdLatch) {
             for test in 0..self.profile.tests.len() {
                 self.truths.entry((test, slot)).or_default().upset = true;
@@ -258,7 +262,11 @@ impl Witness {
                 found.push((Rule::FalsePass, format!("passed with {defect:?}")));
             }
         }
-        if sample.verdict() == Verdict::Fail && truth.left_with.is_none() && !truth.upset {
+        let mut findings = sample.findings.iter();
+        let misled =
+            self.measured_zero && findings.any(|(_, it)| it.text.contains("is shorted: 0 V"));
+        if sample.verdict() == Verdict::Fail && truth.left_with.is_none() && !truth.upset && !misled
+        {
             found.push((
                 Rule::FalseFail,
                 format!("healthy, yet {:?}", sample.findings),

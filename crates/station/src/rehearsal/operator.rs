@@ -7,7 +7,7 @@ use dwell_engine::{Answer, Fact, Hold, Order, Prompt, Question, Record, Seen};
 use dwell_inspection::Light;
 use dwell_sim::{Appearance, Reaction, Slot};
 use tokio::sync::broadcast::{self, error::RecvError};
-use tokio::time::{Instant, sleep_until};
+use tokio::time::{Instant, sleep, sleep_until};
 
 use super::Cues;
 use super::hands::Hands;
@@ -104,6 +104,10 @@ impl Operator {
                     (_, Answer::Samples { serials, .. }) => self.load(serials.len()),
                     (Question::Replace { sample, .. }, _) => {
                         self.take_out(*sample, answer != Answer::Removed);
+                    }
+                    // Writing a defect down takes as long again.
+                    (_, Answer::Inspected { defects, .. }) if !defects.is_empty() => {
+                        sleep(AT_WORK).await
                     }
                     _ => {}
                 }
