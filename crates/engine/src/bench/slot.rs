@@ -81,7 +81,7 @@ pub(crate) struct Slot {
     unchanged: Unchanged,
     polled: bool,
     panel: PanelWork,
-    /// The rails went down though the video could not be stopped.
+    /// The rails are down, and the video may not be.
     video_left_on: bool,
 }
 
@@ -298,6 +298,8 @@ impl Slot {
         }
         match (&mut self.state, outcome) {
             (State::Unknown, SlotOutcome::Surveyed(Outputs::Off)) => {
+                // A supply may have lost power while no process was there to stop the video.
+                self.video_left_on = self.wired.panel;
                 self.enter(State::Off { since: log.now }, profile, log.now);
             }
             (State::Unknown, SlotOutcome::Surveyed(Outputs::On)) => {
