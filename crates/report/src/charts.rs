@@ -3,11 +3,10 @@
 use std::ops::Range;
 
 use dwell_engine::Moment;
-use dwell_profile::Profile;
 use dwell_store::{Reader, Run};
 
 use crate::compose::{Source, window};
-use crate::journal::Journal;
+use crate::journal::{Journal, profile};
 use crate::{Error, html};
 
 /// The style sheet that [`charts`] need. It takes `--ink`, `--soft`, `--navy` and `--red` from the page.
@@ -21,11 +20,10 @@ pub fn charts(
     test: usize,
     time: Range<Moment>,
 ) -> Result<String, Error> {
-    let profile = Profile::parse(&run.header.profile);
     let source = Source {
         store,
         run,
-        profile: &profile.map_err(|problems| Error::Profile(problems.to_string()))?,
+        profile: &profile(run)?,
         journal: &Journal::read(store, run)?,
     };
     let blocks = window(&source, test, time)?;

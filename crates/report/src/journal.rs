@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use dwell_engine::{Entry, Fact, Moment, Record};
-use dwell_profile::{DischargeMode, Pattern, Volts};
+use dwell_profile::{DischargeMode, Pattern, Profile, Volts};
 use dwell_store::{Reader, Run, Stamped};
 use jiff::Timestamp;
 
@@ -125,6 +125,11 @@ impl Journal {
             time.end = time.end.min(at);
         }
     }
+}
+
+/// The profile that a run was started with.
+pub(crate) fn profile(run: &Run) -> Result<Profile, Error> {
+    Profile::parse(&run.header.profile).map_err(|problems| Error::Profile(problems.to_string()))
 }
 
 /// The latest moment of a run's record.

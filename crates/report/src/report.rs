@@ -2,12 +2,11 @@
 
 use std::path::Path;
 
-use dwell_profile::Profile;
 use dwell_store::{Reader, Run};
 
 use crate::compose::{Source, compose};
 use crate::document::Document;
-use crate::journal::Journal;
+use crate::journal::{Journal, profile};
 use crate::{Error, Summary, html, output};
 
 /// The report of one run, ended or not.
@@ -19,11 +18,10 @@ pub struct Report {
 impl Report {
     /// Reads the journal, and streams the readings, as far as `run` knew them.
     pub fn build(store: &Reader, run: &Run) -> Result<Self, Error> {
-        let profile = Profile::parse(&run.header.profile);
         let source = Source {
             store,
             run,
-            profile: &profile.map_err(|problems| Error::Profile(problems.to_string()))?,
+            profile: &profile(run)?,
             journal: &Journal::read(store, run)?,
         };
         let document = compose(&source)?;

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use dwell_engine::{Fact, Finding, InterruptionKind, Record};
+use dwell_engine::{Fact, Finding, Inspector, InterruptionKind, Record};
 use dwell_profile::spell_duration;
 use dwell_store::{Reader, RunId};
 use jiff::Timestamp;
@@ -227,7 +227,11 @@ impl Scene<'_> {
                 ..
             } => {
                 let (stage, found) = (inspection.stage, found(findings));
-                format!("Inspected {serial} ({stage}): {found}")
+                let by = match inspection.inspector {
+                    Inspector::Person => String::new(),
+                    instrument => format!(" by {}", wire::spelt(&instrument)),
+                };
+                format!("Inspected {serial}{by} ({stage}): {found}")
             }
             Fact::Found { finding, .. } => format!("{serial}: {}", finding.text),
             Fact::Asked { prompt } => prompt.question.to_string(),

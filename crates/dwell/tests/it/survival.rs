@@ -33,7 +33,7 @@ fn write_profile(folder: &Folder, dwell: &str) {
 
 /// The only run's journal, and the time of its last readings in milliseconds.
 fn stored(folder: &Folder) -> (Vec<Entry>, u64) {
-    let store = Reader::open(&folder.path("dwell-data")).unwrap();
+    let store = Reader::open(folder.path("dwell-data")).unwrap();
     let run = store.run("latest").wait().unwrap();
     let journal = store.entries(&run.status).map(|entry| entry.unwrap().item);
     (journal.collect(), run.status.last_row.map_or(0, |at| at.0))
