@@ -39,7 +39,7 @@ fn a_sample_is_tested_once_unless_a_reason_is_given() {
         0,
     );
     let report = folder.read(again["report"].as_str().unwrap());
-    assert!(report.contains("overridden by operator: Only &lt;one&gt; is left"));
+    assert!(report.contains("overridden: Only &lt;one&gt; is left"));
     let history = folder.run(&["runs", "--sample", "E", "--json"]).json(0);
     assert_eq!(history["tests"].as_array().unwrap().len(), 2);
     let runs = folder.run(&["runs", "--json"]).json(0);

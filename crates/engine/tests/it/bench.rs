@@ -145,6 +145,7 @@ impl Bench {
                 slot,
                 result: trouble.map(|()| self.act(action)),
             },
+            Some(other) => panic!("this bench has nothing for {other:?}"),
         };
         self.engine.handle(self.now, event);
     }
