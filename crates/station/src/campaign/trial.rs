@@ -227,7 +227,7 @@ impl<'a> Trial<'a> {
         let Some((index, fault)) = aimed.get(pick % aimed.len().max(1)).cloned() else {
             return false;
         };
-        self.disk.contents().witness.saw_injected(fault.kind, index);
+        self.disk.contents().witness.saw_injected(&fault, index);
         self.sim.inject(fault).is_ok()
     }
 

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use dwell_engine::{Entry, Fact, Phase, Record, SampleRecord, Verdict};
 use dwell_profile::{Celsius, Humidity, Kelvin, Procedure, Profile, Sensor, Span};
-use dwell_sim::{Condition, Defect, FaultKind, Lab, Violation, ViolationKind, Watch};
+use dwell_sim::{Condition, Defect, Fault, FaultKind, Lab, Violation, ViolationKind, Watch};
 
 /// The simulated sensors' errors, which no host can see through.
 const AIR_ERROR: Kelvin = Kelvin(0.15);
@@ -38,6 +38,10 @@ pub(super) struct Witness {
     absences: Vec<(Duration, Duration)>,
     /// Whether a supply has measured 0 V, which on an LED string cannot be told from a short.
     measured_zero: bool,
+    /// When a fault dropped a rail.
+    drops: Vec<Duration>,
+    /// How long the air may have strayed between two readings, where no host can see it.
+    unseen: Duration,
 }
 
 #[derive(Default)]
@@ -64,6 +68,8 @@ impl Witness {
             stressing: None,
             absences: Vec::new(),
             measured_zero: false,
+            drops: Vec::new(),
+            unseen: Duration::ZERO,
         }
     }
 
@@ -91,7 +97,14 @@ impl Witness {
         self.follow_stress();
     }
 
-    pub(super) fn saw_injected(&mut self, kind: FaultKind, slot: usize) {
+    pub(super) fn saw_injected(&mut self, fault: &Fault, slot: usize) {
+        let (kind, interval) = (fault.kind, self.profile.method.log_interval);
+        let brief = fault.duration.is_some_and(|time| time < interval);
+        match kind {
+            FaultKind::SupplyPowerCut | FaultKind::OvpTrip => self.drops.push(self.sim.elapsed()),
+            FaultKind::DoorOpen | FaultKind::RunawayHeat if brief => self.unseen += interval,
+            _ => {}
+        }
         self.measured_zero |= kind == FaultKind::MeasuresZero;
         if matches!(kind, FaultKind::EsdUpset | FaultKind::EsdLatch) {
             for test in 0..self.profile.tests.len() {
@@ -243,7 +256,7 @@ impl Witness {
             Procedure::Cycling(_) => truth.held.iter().sum(),
             _ => truth.held.first().copied().unwrap_or_default(),
         };
-        if sample.credited > held {
+        if sample.credited > held + self.unseen {
             found.push((
                 Rule::OverCredit,
                 format!("{:?} credited of a true {held:?}", sample.credited),
@@ -252,7 +265,7 @@ impl Witness {
         if sample.verdict() == Verdict::Pass {
             for (index, (condition, wanted)) in self.conditions(test).into_iter().enumerate() {
                 let held = truth.held.get(index).copied().unwrap_or_default();
-                if held < wanted {
+                if held + self.unseen < wanted {
                     found.push((Rule::FalsePass, format!("only {held:?} in {condition:?}")));
                 }
             }
@@ -286,6 +299,16 @@ impl Witness {
         });
         let mut deviations = stored.tests.iter().flat_map(|test| &test.deviations);
         let owned_up = deviations.any(|text| text.starts_with("The delay from"));
-        (late && (away || owned_up)) || (left_on && away)
+        // A rail that drops in the middle of a power-up makes the next one look like a new start.
+        let just_dropped =
+            |at: &Duration| (*at..*at + Duration::from_secs(1)).contains(&violation.at);
+        let restarted =
+            violation.kind == ViolationKind::MinOff && self.drops.iter().any(just_dropped);
+        let dew = violation.kind == ViolationKind::DewPoint
+            && self
+                .absences
+                .iter()
+                .any(|&(from, until)| (from..=until).contains(&violation.at));
+        (late && (away || owned_up)) || (left_on && away) || restarted || dew
     }
 }
