@@ -107,12 +107,9 @@ impl Poller {
         self.busy = true;
         self.previous = std::mem::replace(&mut self.begun, log.now);
         if self.regular <= log.now {
-            let next = self.regular + method.log_interval;
-            self.regular = if next > log.now {
-                next
-            } else {
-                log.now + method.log_interval
-            };
+            // Points that were missed are skipped, so that a stall shifts no later poll.
+            let interval = (method.log_interval.as_millis() as u64).max(1);
+            self.regular = Moment(log.now.0 + interval - (log.now.0 - self.regular.0) % interval);
         }
         // Only a reading can show that a silent instrument is back.
         let all = log.record.is_held(Hold::Stale);
@@ -134,5 +131,30 @@ impl Poller {
             after_restart: std::mem::take(&mut self.restarted),
             after_hold: std::mem::take(&mut self.held),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use dwell_profile::Profile;
+
+    use super::*;
+    use crate::Record;
+
+    #[test]
+    fn a_stall_shifts_no_later_poll() {
+        let profile = Profile::parse(include_str!("../../../../tests/contract/profile.toml"));
+        let mut method = profile.unwrap().method;
+        method.log_interval = Duration::from_secs(1);
+        let mut log = Ledger::new(Record::default(), Moment(0));
+        let (mut poller, mut begun) = (Poller::new(Moment(0), None), Vec::new());
+        for now in (500..=1000).chain(3400..=5000) {
+            log.now = Moment(now);
+            poller.drive(&mut [], &method, &mut log);
+            if poller.is_busy() {
+                begun.push(poller.end(Frame::default(), log.now).begun.0);
+            }
+        }
+        assert_eq!(begun, [500, 1000, 3400, 4000, 5000]);
     }
 }
