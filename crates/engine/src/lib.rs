@@ -8,6 +8,7 @@ mod audit;
 mod bench;
 mod channel;
 mod command;
+mod current_limits;
 mod engine;
 mod esd_setup;
 mod event;

@@ -2,12 +2,11 @@
 
 use std::time::Duration;
 
-use dwell_profile::{
-    Amps, Celsius, Criteria, Drive, Humidity, Kelvin, Pattern, Procedure, Rail, Span, Volts,
-};
+use dwell_profile::{Amps, Celsius, Drive, Humidity, Kelvin, Procedure, Rail, Span, Volts};
 
 use crate::bench::{Want, allowed_voltage};
-use crate::{Engine, Moment, Phase, Stage};
+use crate::current_limits::{CurrentLimits, compared_with};
+use crate::{Engine, Moment, Phase};
 
 /// No poll is allowed a quarter of this, so one that is this late will never come.
 const OVERDUE: Duration = Duration::from_secs(60);
@@ -85,53 +84,30 @@ impl Engine {
         let (_, stage, pattern) = self.bench.judged.iter().find(|(at, ..)| *at == slot)?;
         let samples = &self.log.record.test()?.samples;
         let sample = samples.iter().rfind(|sample| sample.slot == slot)?;
-        let earlier = sample.check(stage.compared_with()).into_iter();
-        let mut earlier = earlier.flat_map(|check| &check.measured);
-        let earlier = earlier.find(|earlier| earlier.pattern == *pattern);
+        let earlier = compared_with(sample, *stage, *pattern);
         let rails = self.profile.rails.iter().enumerate().map(|(index, rail)| {
             let earlier = earlier.and_then(|earlier| earlier.amps.get(index).copied());
-            allowed(rail, &self.profile.criteria, *stage, *pattern, earlier)
+            let criteria = &self.profile.criteria;
+            allowed(
+                rail,
+                &CurrentLimits::new(rail, criteria, *stage, *pattern, earlier),
+            )
         });
         Some(rails.collect())
     }
 }
 
-/// The criteria of `activity::current`, as a span to draw.
-fn allowed(
-    rail: &Rail,
-    criteria: &Criteria,
-    stage: Stage,
-    pattern: Option<Pattern>,
-    earlier: Option<Amps>,
-) -> Span<Amps> {
+/// The narrowest of a rail's limits, as a span to draw.
+fn allowed(rail: &Rail, limits: &CurrentLimits) -> Span<Amps> {
     let (mut min, mut max) = match rail.drive {
         Drive::Current { set, .. } => (set * 0.9, set * 1.1),
         Drive::Voltage { limit, .. } => (Amps(0.0), limit),
     };
-    if !rail.current.judged || matches!(rail.drive, Drive::Current { .. }) {
-        return Span { min, max };
-    }
-    if let Some(earlier) = earlier {
-        min = earlier * criteria.min_current_ratio;
-        if !stage.is_reference() {
-            max = max.min(earlier * criteria.max_current_ratio);
+    if rail.current.judged && matches!(rail.drive, Drive::Voltage { .. }) {
+        for bounds in limits.all() {
+            min = bounds.least.map_or(min, |least| min.max(least));
+            max = bounds.most.map_or(max, |most| max.min(most));
         }
-        if let Some(change) = criteria
-            .max_current_change
-            .filter(|_| !stage.is_reference())
-        {
-            min = min.max(earlier * (1.0 - change));
-            max = max.min(earlier * (1.0 + change));
-        }
-    }
-    if stage.is_at_room() {
-        let mut stated = rail.current.patterns.iter();
-        let stated = stated.find(|stated| Some(stated.pattern) == pattern);
-        let most = stated.and_then(|stated| stated.max).or(rail.current.max);
-        max = most.map_or(max, |most| max.min(most));
-        min = stated
-            .and_then(|stated| stated.min)
-            .map_or(min, |least| min.max(least));
     }
     Span { min, max }
 }

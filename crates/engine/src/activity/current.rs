@@ -2,13 +2,13 @@
 
 use dwell_profile::{Amps, Drive, Profile, Rail, Volts};
 
+use crate::current_limits::{Bounds, CurrentLimits, compared_with};
 use crate::{Measured, RailWiring, SampleRecord, SlotWiring, Stage};
 
 /// One rail's reading, and what it is compared with.
 struct Reading<'a> {
     rail: &'a Rail,
     wired: &'a RailWiring,
-    measured: &'a Measured,
     volts: Volts,
     amps: Amps,
     /// The same rail on the same pattern, earlier.
@@ -16,9 +16,6 @@ struct Reading<'a> {
 }
 
 /// What is wrong with `measured`, taken at `stage`; the first thing only.
-///
-/// Like is compared with like: the final check with the baseline, the dwell with its own first
-/// readings. The datasheet's figures hold at room temperature, and are applied only there.
 pub(crate) fn breach(
     profile: &Profile,
     wired: &SlotWiring,
@@ -26,19 +23,12 @@ pub(crate) fn breach(
     stage: Stage,
     measured: &Measured,
 ) -> Option<String> {
-    let against = stage.compared_with();
-    let called = match against {
+    let called = match stage.compared_with() {
         Stage::Reference => "at the start of the dwell",
         Stage::StepReference(_) => "when first in this step",
         _ => "at baseline",
     };
-    let earlier = sample
-        .check(against)
-        .into_iter()
-        .flat_map(|check| &check.measured);
-    let earlier = earlier
-        .into_iter()
-        .find(|earlier| earlier.pattern == measured.pattern);
+    let earlier = compared_with(sample, stage, measured.pattern);
     let at_room = stage.is_at_room();
     let criteria = &profile.criteria;
     let mut rails = profile.rails.iter().zip(&wired.rails).enumerate();
@@ -46,7 +36,6 @@ pub(crate) fn breach(
         let reading = Reading {
             rail,
             wired,
-            measured,
             volts: *measured.volts.get(index)?,
             amps: *measured.amps.get(index)?,
             earlier: earlier.and_then(|earlier| earlier.amps.get(index).copied()),
@@ -59,16 +48,14 @@ pub(crate) fn breach(
             }
             Drive::Voltage { .. } if !rail.current.judged => None,
             Drive::Voltage { limit, .. } => {
-                // Heat and cold rightly change the current, so the dwell's first readings may rise.
-                let most = (!stage.is_reference()).then_some(criteria.max_current_ratio);
-                let ratio = reading.ratio(criteria.min_current_ratio, most, called);
+                let limits =
+                    CurrentLimits::new(rail, criteria, stage, measured.pattern, reading.earlier);
                 let judgeable = || reading.too_small(criteria.finest_current_ratio());
-                let change = criteria
-                    .max_current_change
-                    .filter(|_| !stage.is_reference());
-                ratio
+                let change = limits.change.most.and(criteria.max_current_change);
+                reading
+                    .ratio(&limits.ratio, criteria.max_current_ratio, called)
                     .or_else(|| reading.change(change?, called))
-                    .or_else(|| at_room.then(|| reading.datasheet_limits()).flatten())
+                    .or_else(|| reading.datasheet_limits(&limits.stated))
                     .or_else(|| (reading.amps >= limit * 0.98).then(|| "its supply's limit".into()))
                     .or_else(|| (stage == Stage::Baseline).then(judgeable).flatten())
             }
@@ -82,14 +69,14 @@ pub(crate) fn breach(
 }
 
 impl Reading<'_> {
-    fn ratio(&self, least: f64, most: Option<f64>, called: &str) -> Option<String> {
+    fn ratio(&self, bounds: &Bounds, most: f64, called: &str) -> Option<String> {
         let earlier = self.earlier?;
-        if let Some(most) = most.filter(|most| self.amps >= earlier * *most) {
+        if bounds.most.is_some_and(|limit| self.amps >= limit) {
             let times = self.amps.0 / earlier.0;
             Some(format!(
                 "{times:.2} times its {earlier} {called}; the limit is {most} times"
             ))
-        } else if self.amps + self.wired.amps.at(self.amps) < earlier * least {
+        } else if self.amps + self.wired.amps.at(self.amps) < bounds.least? {
             Some(format!(
                 "against {earlier} {called}: it has stopped working, or come unplugged"
             ))
@@ -116,16 +103,9 @@ impl Reading<'_> {
             .map(|by| format!("{name} needs {volts}, against {before} at baseline: {by}"))
     }
 
-    fn datasheet_limits(&self) -> Option<String> {
-        let current = &self.rail.current;
-        let stated = current
-            .patterns
-            .iter()
-            .find(|p| Some(p.pattern) == self.measured.pattern);
-        let max = stated.and_then(|stated| stated.max).or(current.max);
-        let min = stated.and_then(|stated| stated.min);
-        let over = max.filter(|max| self.amps > *max);
-        let under = min.filter(|min| self.amps < *min);
+    fn datasheet_limits(&self, stated: &Bounds) -> Option<String> {
+        let over = stated.most.filter(|max| self.amps > *max);
+        let under = stated.least.filter(|min| self.amps < *min);
         over.map(|max| format!("above the datasheet's maximum of {max}"))
             .or(under.map(|min| format!("below the datasheet's minimum of {min}")))
     }

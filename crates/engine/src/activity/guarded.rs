@@ -3,6 +3,7 @@
 use dwell_inspection::Light;
 use dwell_profile::{Amps, Drive, Luminance, Optics, Profile, Rail, Volts};
 
+use crate::current_limits::{CurrentLimits, compared_with};
 use crate::{GuardBands, Measured, SampleRecord, Stage};
 
 /// The first rail of `measured` that is too near a limit. The limits themselves have been met.
@@ -14,9 +15,7 @@ pub(crate) fn near_miss(
     measured: &Measured,
 ) -> Option<String> {
     guard.slots.get(sample.slot)?;
-    let against = stage.compared_with();
-    let mut earlier = sample.check(against).into_iter().flat_map(|c| &c.measured);
-    let earlier = earlier.find(|earlier| earlier.pattern == measured.pattern);
+    let earlier = compared_with(sample, stage, measured.pattern);
     let at_room = stage.is_at_room();
     let criteria = &profile.criteria;
     profile.rails.iter().enumerate().find_map(|(index, rail)| {
@@ -42,26 +41,12 @@ pub(crate) fn near_miss(
             ));
         }
         let earlier = earlier.and_then(|earlier| earlier.amps.get(index).copied());
-        // As for the limit itself, the dwell's first readings may rise.
-        let rising = earlier.filter(|_| !stage.is_reference());
-        let mut patterns = rail.current.patterns.iter();
-        let stated = patterns.find(|stated| Some(stated.pattern) == measured.pattern);
-        let limits = [
-            rising.map(|earlier| earlier * criteria.max_current_ratio),
-            earlier.map(|earlier| earlier * criteria.min_current_ratio),
-            (stated.and_then(|stated| stated.max).or(rail.current.max)).filter(|_| at_room),
-            stated.and_then(|stated| stated.min).filter(|_| at_room),
-            rising
-                .zip(criteria.max_current_change)
-                .map(|(earlier, by)| earlier * (1.0 + by)),
-            rising
-                .zip(criteria.max_current_change)
-                .map(|(earlier, by)| earlier * (1.0 - by)),
-        ];
+        let limits = CurrentLimits::new(rail, criteria, stage, measured.pattern, earlier);
         // The lower ratio is otherwise given the benefit of the instrument's error.
-        let beyond = limits[1].filter(|least| amps < *least);
+        let beyond = limits.ratio.least.filter(|least| amps < *least);
+        let all = limits.all().map(|bounds| [bounds.most, bounds.least]);
         let near = |limit: &Amps| (amps - *limit).abs() < width;
-        let limit = beyond.or(limits.into_iter().flatten().find(near))?;
+        let limit = beyond.or(all.into_iter().flatten().flatten().find(near))?;
         Some(format!(
             "{}, which does not clear its limit of {limit} by the guard band of {width}",
             draws()
