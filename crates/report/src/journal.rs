@@ -1,10 +1,10 @@
 //! A journal, boiled down to what a report tells.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use dwell_engine::{Entry, Fact, Moment, Record};
-use dwell_profile::{DischargeMode, Pattern, Profile, Volts};
+use dwell_profile::{DischargeMode, Profile, Volts};
 use dwell_store::{Reader, Run, Stamped};
 use jiff::Timestamp;
 
@@ -57,11 +57,11 @@ impl Journal {
         Timestamp::from_millisecond(offset.saturating_add_unsigned(at.0)).unwrap_or_default()
     }
 
-    /// Since when a slot that is on at `at` has been on.
-    pub(crate) fn powered_since(&self, slot: usize, at: Moment) -> Option<Moment> {
-        let times = self.powered.get(&slot)?;
-        let time = times.get(times.partition_point(|time| time.end <= at))?;
-        time.contains(&at).then_some(time.start)
+    /// The times for which a slot was on, of those that reach into `time`.
+    pub(crate) fn powered(&self, slot: usize, time: RangeInclusive<Moment>) -> &[Range<Moment>] {
+        let times = self.powered.get(&slot).map_or(&[][..], Vec::as_slice);
+        let times = &times[times.partition_point(|on| on.end <= *time.start())..];
+        &times[..times.partition_point(|on| on.start <= *time.end())]
     }
 
     fn absorb(&mut self, Stamped { utc, item: entry }: Stamped<Entry>) {
@@ -135,9 +135,4 @@ pub(crate) fn profile(run: &Run) -> Result<Profile, Error> {
 /// The latest moment of a run's record.
 pub(crate) fn now(run: &Run) -> Moment {
     run.status.latest.map(|(at, _)| at).unwrap_or_default()
-}
-
-/// The pattern that a value of a pattern channel stands for.
-pub(crate) fn pattern_of(value: f64) -> Option<Pattern> {
-    Pattern::ALL.get(value as usize).copied()
 }

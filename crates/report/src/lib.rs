@@ -11,6 +11,7 @@ mod chart;
 mod charts;
 mod compose;
 mod document;
+mod ends;
 mod error;
 mod export;
 mod format;

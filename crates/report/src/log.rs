@@ -3,9 +3,8 @@
 use std::ops::RangeInclusive;
 
 use dwell_engine::{Channel, Measure, Moment, Record, RunPlan};
+use dwell_profile::Pattern;
 use dwell_store::{Reader, Readings, Run};
-
-use crate::journal::pattern_of;
 
 #[derive(Debug)]
 pub(crate) struct Log {
@@ -55,7 +54,7 @@ impl Log {
 impl Column {
     /// The name of the pattern that `value` stands for, if this is a column of patterns.
     pub(crate) fn pattern(&self, value: f64) -> Option<&'static str> {
-        let pattern = pattern_of(value).filter(|_| self.is_pattern);
+        let pattern = Pattern::ALL.get(value as usize).filter(|_| self.is_pattern);
         pattern.map(|pattern| pattern.name())
     }
 }

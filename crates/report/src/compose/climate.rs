@@ -110,8 +110,8 @@ impl<'a> Climate<'a> {
 
     pub(super) fn add(&mut self, rows: &Columns) {
         for line in self.plots.iter_mut().flat_map(|plot| &mut plot.lines) {
-            let values = rows.channel(line.channel).iter().copied();
-            line.trace.extend(rows.at(), values);
+            let values = rows.channel(line.channel);
+            line.trace.extend(rows.at(), values, |value| value);
         }
     }
 

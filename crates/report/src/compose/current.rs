@@ -6,14 +6,13 @@
 use std::ops::Range;
 
 use dwell_engine::{Check, Measure, Moment, Phase, SampleRecord, Stage};
-use dwell_profile::{Procedure, Span};
+use dwell_profile::{Pattern, Procedure, Span};
 use dwell_store::Columns;
 
 use super::Case;
 use super::gauge::Gauge;
 use crate::chart::{Chart, Limit, Pen, TimeScale, Trace};
 use crate::document::Block;
-use crate::journal::pattern_of;
 
 const COLUMNS: u64 = 250;
 
@@ -86,39 +85,26 @@ impl<'a> Currents<'a> {
 
     /// It traces magnitudes in A or V, and leaves scaling and rounding to the few that are drawn.
     pub(super) fn add(&mut self, rows: &Columns) {
-        let source = self.case.source;
-        let channel = |channel: Option<usize>| channel.map_or(&[][..], |n| rows.channel(n));
+        let (source, times) = (self.case.source, rows.at());
+        let Some((first, last)) = times.first().zip(times.last()) else {
+            return;
+        };
+        let row = |from: Moment| times.partition_point(|at| *at < from);
         for watched in &mut self.samples {
-            let measured = watched
-                .reference
-                .map_or(&[][..], |(_, check)| &check.measured);
-            let patterns = channel(watched.pattern_channel);
-            // For each row: nothing while off, else what it is compared with, if anything.
-            let state = |(row, at): (usize, &Moment)| {
-                let since = source.journal.powered_since(watched.sample.slot, *at)?;
-                let pattern = patterns.get(row).filter(|value| value.is_finite());
-                let pattern = pattern.copied().and_then(pattern_of);
-                let settled = *at - since >= source.profile.method.pattern_settle;
-                let is_due = |(from, _): &(Moment, Check)| (*from..=self.stress.end).contains(at);
-                let reference = measured.iter().position(|m| m.pattern == pattern);
-                Some(reference.filter(|_| settled && watched.reference.is_some_and(is_due)))
-            };
-            let states: Vec<_> = rows.at().iter().enumerate().map(state).collect();
-            for (gauge, line) in self.gauges.iter().zip(&mut watched.lines) {
-                let read = || channel(line.channel).iter().zip(&states);
-                let values = read().map(|(read, state)| state.map_or(f64::NAN, |_| read.abs()));
-                line.value.extend(rows.at(), values);
-                if !gauge.has_ratio_limits() {
-                    continue;
+            for on in source.journal.powered(watched.sample.slot, *first..=*last) {
+                let shown = row(on.start)..row(on.end);
+                for line in &mut watched.lines {
+                    let read = channel(rows, line.channel).get(shown.clone());
+                    if let Some((times, read)) = times.get(shown.clone()).zip(read) {
+                        line.value.extend(times, read, f64::abs);
+                    }
                 }
-                let factor = |m| gauge.of(m).map_or(f64::NAN, |was| gauge.scaled(1.0) / was);
-                let factors: Vec<_> = measured.iter().map(factor).collect();
-                let ratio = |(read, state): (&f64, &Option<Option<usize>>)| {
-                    state
-                        .flatten()
-                        .map_or(f64::NAN, |n| read.abs() * factors[n])
-                };
-                line.ratio.extend(rows.at(), read().map(ratio));
+                if let Some((taken, reference)) = watched.reference {
+                    let settled = on.start + source.profile.method.pattern_settle;
+                    let after_stress = times.partition_point(|at| *at <= self.stress.end);
+                    let compared = row(settled.max(*taken))..shown.end.min(after_stress);
+                    watched.compare(rows, compared, reference, &self.gauges);
+                }
             }
         }
     }
@@ -206,4 +192,37 @@ impl<'a> Currents<'a> {
             ..self.case.chart(title, &self.scale)
         }
     }
+}
+
+impl Watched<'_> {
+    /// Traces the ratios of those rows of `due` whose pattern the reference has.
+    fn compare(&mut self, rows: &Columns, due: Range<usize>, reference: &Check, gauges: &[Gauge]) {
+        let place = |pattern| reference.measured.iter().position(|m| m.pattern == pattern);
+        let places: Vec<_> = Pattern::ALL.iter().map(|one| place(Some(*one))).collect();
+        let unknown = place(None);
+        let patterns = channel(rows, self.pattern_channel);
+        let compared = |row: usize| {
+            let pattern = patterns.get(row).filter(|value| value.is_finite());
+            let place = pattern.and_then(|value| places.get(*value as usize));
+            Some((row, (*place.unwrap_or(&unknown))?))
+        };
+        let mut chosen = Vec::with_capacity(due.len());
+        chosen.extend(due.filter_map(compared));
+        let times: Vec<_> = chosen.iter().map(|(row, _)| rows.at()[*row]).collect();
+        for (gauge, line) in gauges.iter().zip(&mut self.lines) {
+            let read = channel(rows, line.channel);
+            if !gauge.has_ratio_limits() || read.is_empty() {
+                continue;
+            }
+            let factor = |m| gauge.of(m).map_or(f64::NAN, |was| gauge.scaled(1.0) / was);
+            let factors: Vec<_> = reference.measured.iter().map(factor).collect();
+            let ratio = |(row, place): &(usize, usize)| read[*row].abs() * factors[*place];
+            let ratios: Vec<_> = chosen.iter().map(ratio).collect();
+            line.ratio.extend(&times, &ratios, |ratio| ratio);
+        }
+    }
+}
+
+fn channel(rows: &Columns, channel: Option<usize>) -> &[f64] {
+    channel.map_or(&[], |channel| rows.channel(channel))
 }

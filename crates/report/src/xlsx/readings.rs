@@ -8,6 +8,7 @@ use rust_xlsxwriter::Format;
 use super::Result;
 use super::sheet::{SOFT, Sheet};
 use crate::ahead::ahead;
+use crate::ends::Ends;
 use crate::log::Log;
 use crate::words::grouped;
 
@@ -41,36 +42,6 @@ pub(super) fn write(sheet: Sheet, log: &Log) -> Result<Sheet> {
     Ok(writer.sheet)
 }
 
-/// Takes the finite ones of `values` into a lowest and a highest.
-fn widen(ends: &mut [f64; 2], values: &[f64]) {
-    let take = |[low, high]: &mut [f64; 2], value: f64| {
-        *low = if value < *low && value > f64::NEG_INFINITY {
-            value
-        } else {
-            *low
-        };
-        *high = if value > *high && value < f64::INFINITY {
-            value
-        } else {
-            *high
-        };
-    };
-    // Four at a time, so that no comparison waits for the one before it.
-    let (fours, rest) = values.as_chunks::<4>();
-    let mut lanes = [*ends; 4];
-    for four in fours {
-        lanes
-            .iter_mut()
-            .zip(four)
-            .for_each(|(lane, value)| take(lane, *value));
-    }
-    lanes
-        .iter()
-        .flatten()
-        .chain(rest)
-        .for_each(|value| take(ends, *value));
-}
-
 struct Writer<'a> {
     sheet: Sheet,
     log: &'a Log,
@@ -83,8 +54,8 @@ struct Stretch<'a> {
     at: Moment,
     test: &'a str,
     rows: u64,
-    /// Each channel's lowest and highest, which are infinite until it has a reading.
-    ends: Vec<[f64; 2]>,
+    /// One for each channel.
+    ends: Vec<Ends>,
 }
 
 impl<'a> Writer<'a> {
@@ -139,7 +110,7 @@ impl<'a> Writer<'a> {
                     at,
                     test,
                     rows: 0,
-                    ends: vec![[f64::INFINITY, f64::NEG_INFINITY]; channels.len()],
+                    ends: vec![Ends::NONE; channels.len()],
                 });
                 let times = rows.at()[next..]
                     .iter()
@@ -147,7 +118,7 @@ impl<'a> Writer<'a> {
                 let count = times.take_while(|at| log.test_at(**at) == test).count();
                 for (ends, channel) in stretch.ends.iter_mut().zip(&channels) {
                     let values = rows.channel(*channel).get(next..next + count);
-                    widen(ends, values.unwrap_or_default());
+                    ends.take_finite(values.unwrap_or_default());
                 }
                 stretch.rows += count as u64;
                 next += count;
@@ -158,7 +129,7 @@ impl<'a> Writer<'a> {
 
     fn stretch(&mut self, stretch: &Stretch<'_>) -> Result<()> {
         self.lead(stretch.utc, stretch.at, stretch.test)?;
-        let values = stretch.ends.iter().flatten().copied();
+        let values = stretch.ends.iter().flat_map(|ends| [ends.low, ends.high]);
         let values = [stretch.rows as f64].into_iter().chain(values);
         for (place, value) in (LEAD.len() as u16..).zip(values) {
             self.sheet.number(place, value)?;

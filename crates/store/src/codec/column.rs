@@ -84,15 +84,20 @@ pub(super) fn read(input: &mut Input<'_>, values: &mut [f64]) -> Option<Vec<Rang
     let scale = Scale(form & !CORRECTED);
     let mut units = 0i64;
     for rows in &present {
-        for value in &mut values[rows.clone()] {
-            units = units.wrapping_add(input.next_signed()?);
-            *value = f64::from_bits(scale.bits(units));
-        }
+        let values = &mut values[rows.clone()];
+        input.each_signed(values, |value, step| {
+            units = units.wrapping_add(step);
+            *value = units as f64;
+        })?;
+        // Apart from the sums, so that the processor can divide several at once.
+        values
+            .iter_mut()
+            .for_each(|units| *units = scale.value(*units));
     }
     for rows in present.iter().filter(|_| form & CORRECTED != 0) {
-        for value in &mut values[rows.clone()] {
-            *value = f64::from_bits(value.to_bits().wrapping_add(input.next_signed()? as u64));
-        }
+        input.each_signed(&mut values[rows.clone()], |value, correction| {
+            *value = f64::from_bits(value.to_bits().wrapping_add(correction as u64));
+        })?;
     }
     Some(present)
 }
@@ -130,14 +135,15 @@ impl Scale {
     fn split(self, value: f64) -> (i64, i64) {
         // The cast saturates and takes NaN to zero; the correction makes up for either.
         let units = (value * self.power() + 0.5f64.copysign(value)) as i64;
-        (units, value.to_bits().wrapping_sub(self.bits(units)) as i64)
+        let nearest = self.value(units as f64).to_bits();
+        (units, value.to_bits().wrapping_sub(nearest) as i64)
     }
 
-    fn bits(self, units: i64) -> u64 {
-        let value = units as f64 / self.power();
+    fn value(self, units: f64) -> f64 {
+        let value = units / self.power();
         match self.0 & SINGLE {
-            0 => value.to_bits(),
-            _ => f64::from(value as f32).to_bits(),
+            0 => value,
+            _ => f64::from(value as f32),
         }
     }
 
