@@ -1,5 +1,6 @@
 //! The `dwell` program: arguments and terminal output.
 
+mod asked;
 mod command;
 mod context;
 mod failure;

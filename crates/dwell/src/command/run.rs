@@ -7,6 +7,7 @@ use dwell_store::Store;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
+use crate::asked::Asked;
 use crate::context::user;
 use crate::follow::Follower;
 use crate::forwarding::forward_the_rest;
@@ -17,41 +18,14 @@ use crate::{Context, Exit, Failure, files};
 #[derive(clap::Args)]
 #[command(group(clap::ArgGroup::new("site").required(true).args(["lab", "sim"])))]
 pub(crate) struct Args {
-    /// A profile's file, or a built-in id
-    profile: String,
+    #[command(flatten)]
+    asked: Asked,
     /// Run on the instruments in this lab file
     #[arg(long, value_name = "FILE")]
     lab: Option<PathBuf>,
     /// Run in the simulated lab, on virtual time
-    #[arg(long)]
+    #[arg(long, conflicts_with_all = ["chamber", "slots"])]
     sim: bool,
-    /// Run only this test; may be repeated
-    #[arg(long = "test", value_name = "ID", value_delimiter = ',')]
-    tests: Vec<String>,
-    /// The samples' serial numbers, in slot order [default: ask]
-    #[arg(long, value_name = "A,B", value_delimiter = ',')]
-    samples: Vec<String>,
-    /// Take the serial numbers from a list or a CSV table
-    #[arg(long, value_name = "FILE", conflicts_with = "samples")]
-    samples_file: Option<PathBuf>,
-    /// The chamber [default: the first with enough slots]
-    #[arg(long, value_name = "NAME", conflicts_with = "sim")]
-    chamber: Option<String>,
-    /// The slots, in the order of the samples [default: the chamber's first]
-    #[arg(long, value_name = "1,2", value_delimiter = ',', conflicts_with_all = ["sim", "chamber"])]
-    slots: Vec<String>,
-    /// The lot that the samples come from
-    #[arg(long, value_name = "NAME")]
-    lot: Option<String>,
-    /// Wait until this time: 08:00, "tomorrow 08:00", "mon 08:00" or "2027-03-01 08:00"
-    #[arg(long, value_name = "TIME")]
-    start: Option<String>,
-    /// Set the profile's rules on sample count and reuse aside; the report shows the reason
-    #[arg(long = "override", value_name = "REASON")]
-    waiver: Option<String>,
-    /// Confirm, by name, that you have compared a draft profile with its datasheet
-    #[arg(long, value_name = "NAME")]
-    confirm_draft: Option<String>,
     /// Inject a fault, such as door-open; `dwell sim --list-faults` has them all
     #[arg(long = "fault", value_name = "NAME", conflicts_with = "lab")]
     faults: Vec<String>,
@@ -72,11 +46,12 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn execute(self, cx: &Context) -> Result<Exit, Failure> {
+        let asked = self.asked;
         let lab = self.lab.as_deref().map(files::lab).transpose();
-        let (profile, lab) = Failure::both(files::profile(&self.profile), lab)?;
-        choose_tests(&profile, &self.tests)?;
+        let (profile, lab) = Failure::both(files::profile(&asked.profile), lab)?;
+        choose_tests(&profile, &asked.tests)?;
         let start = |text| parse_start(text, Timestamp::now(), &TimeZone::system());
-        let start_at = self.start.as_deref().map(start).transpose()?;
+        let start_at = asked.start.as_deref().map(start).transpose()?;
         let about_lab = |error| files::about_lab(error, self.lab.as_deref());
         let store = Store::open(&cx.data)?;
         let station = match lab {
@@ -87,14 +62,14 @@ impl Args {
         let archive = cx.forwarder()?;
         let mut submission = Submission::default();
         submission.profile = profile.text;
-        submission.tests = self.tests;
-        submission.samples = files::serials(self.samples_file.as_deref(), &self.samples)?;
-        submission.confirm_draft = self.confirm_draft;
-        submission.chamber = self.chamber;
-        submission.slots = self.slots;
-        submission.lot = self.lot;
+        submission.samples = asked.serials()?;
+        submission.tests = asked.tests;
+        submission.confirm_draft = asked.confirm_draft;
+        submission.chamber = asked.chamber;
+        submission.slots = asked.slots;
+        submission.lot = asked.lot;
         submission.order = self.order.into();
-        submission.waiver = self.waiver;
+        submission.waiver = asked.waiver;
         submission.start_at = start_at;
         submission.faults = self.faults;
         submission.bench = self.bench;
