@@ -4,6 +4,7 @@
 //! each length, to try the benchmark out.
 
 mod figure;
+mod frames;
 mod logging;
 mod long_run;
 mod module;
@@ -15,6 +16,8 @@ mod reports;
 mod scale;
 
 use std::error::Error;
+
+use figure::{Target, show};
 
 type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
 type Part = fn(f64) -> Result;
@@ -40,8 +43,25 @@ fn main() -> Result {
     for (name, measure) in PARTS {
         if named.is_empty() || named.iter().any(|asked| asked == name) {
             println!("\n== {name}");
+            let (all_before, stolen_before) = processor_ticks()?;
             measure(share)?;
+            let (all, stolen) = processor_ticks()?;
+            let stolen = (stolen - stolen_before) / (all - all_before) * 100.0;
+            show(
+                "taken by a virtual machine's host",
+                stolen,
+                "%",
+                Target::None,
+            );
         }
     }
     Ok(())
+}
+
+/// All of the machine's time so far, and the part that its host took, which spoils every timing.
+fn processor_ticks() -> Result<(f64, f64)> {
+    let stat = std::fs::read_to_string("/proc/stat")?;
+    let ticks = stat.split_whitespace().skip(1).take(8).map(str::parse);
+    let ticks = ticks.collect::<std::result::Result<Vec<f64>, _>>()?;
+    Ok((ticks.iter().sum(), *ticks.last().ok_or("no times")?))
 }

@@ -9,7 +9,8 @@ use std::time::{Duration, Instant};
 use dwell_engine::Fact;
 use dwell_store::Reader;
 
-use crate::figure::{Target, percentile, show};
+use crate::figure::{Target, show};
+use crate::frames::Frames;
 use crate::program::{Program, client, peak_of_ended, wait_for};
 use crate::{Result, module, scale};
 
@@ -97,21 +98,9 @@ fn beside_logging(folder: &Path, watched: Duration) -> Result {
 
     println!("One chamber is logged for {watched:?} alone, and then beside {drawn} such reports.");
     for (name, from) in [("alone", quiet), ("beside reports", busy)] {
-        let frames = scale::frames(&store, &latest()?, from..from + watched)?;
-        let mut lateness: Vec<_> = frames.iter().flatten().copied().collect();
-        let missed = (frames.len() - lateness.len()) as f64;
-        show(
-            &format!("frames missed, {name}"),
-            missed,
-            "",
-            Target::AtMost(0.0),
-        );
-        show(
-            "  the latest poll",
-            percentile(&mut lateness, 1.0),
-            "ms",
-            Target::AtMost(20.0),
-        );
+        let mut frames = Frames::default();
+        frames.add(&store, &latest()?, from..from + watched)?;
+        frames.show(name);
     }
     show(
         "the daemon's peak memory",

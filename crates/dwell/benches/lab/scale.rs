@@ -1,16 +1,15 @@
 //! One daemon drives a whole lab in real time against `dwell sim`. Then samples are shorted, and
 //! the simulator times the reaction.
 
-use std::ops::Range;
 use std::path::Path;
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-use dwell_engine::{Fact, Measure, Moment, Record};
-use dwell_store::{Reader, Status};
+use dwell_store::Reader;
 use rustix::process::Signal;
 
 use crate::figure::{Target, percentile, show};
+use crate::frames::Frames;
 use crate::onlookers::Onlookers;
 use crate::program::{Program, scratch, wait_for};
 use crate::{Result, module};
@@ -21,7 +20,6 @@ const WARM_UP: Duration = Duration::from_secs(120);
 const LATENCY: &str = "20ms";
 /// Out of step with the polls, so that the shorts meet every part of one.
 const BETWEEN_SHORTS: Duration = Duration::from_millis(137);
-const FRAME_MS: u64 = 1000;
 const RUN_PAGES: usize = 4;
 
 struct Load {
@@ -95,36 +93,14 @@ impl Load {
         sim.signal(Signal::TERM)?;
         let record = sim.says()?;
 
-        let mut lateness = Vec::new();
+        let mut frames = Frames::default();
         for (before, run) in before.iter().zip(&runs) {
             let from = before.last_row.ok_or("a run has no readings")?;
-            lateness.extend(frames(&store, run, from..from + self.watched)?);
+            frames.add(&store, run, from..from + self.watched)?;
         }
-        let (due, samples) = (lateness.len(), self.chambers * self.slots);
-        let mut lateness: Vec<_> = lateness.into_iter().flatten().collect();
-        println!(
-            "{} chambers, {samples} samples, {due} frames due in {:?}.",
-            self.chambers, self.watched
-        );
+        let (chambers, watched) = (self.chambers, self.watched);
         println!("Replies take {LATENCY}, give or take half. {account}");
-        show(
-            "frames missed or incomplete",
-            (due - lateness.len()) as f64,
-            "",
-            Target::AtMost(0.0),
-        );
-        show(
-            "polls late, 99th percentile",
-            percentile(&mut lateness, 0.99),
-            "ms",
-            Target::AtMost(20.0),
-        );
-        show(
-            "  the latest",
-            percentile(&mut lateness, 1.0),
-            "ms",
-            Target::None,
-        );
+        frames.show(&format!("{chambers} × {} samples, {watched:?}", self.slots));
         show("processor", cpu * 100.0, "% of a core", Target::Under(25.0));
         show("peak memory", peak, "MB", Target::Under(100.0));
         self.show_reactions(&record)
@@ -195,42 +171,4 @@ impl Load {
         }
         Ok(())
     }
-}
-
-/// For each frame that was due within `time`, how many milliseconds late its poll began; none if
-/// it is not in the record with every reading.
-pub(crate) fn frames(
-    store: &Reader,
-    run: &Status,
-    time: Range<Moment>,
-) -> Result<Vec<Option<f64>>> {
-    let entries = store.entries(run).map(|entry| Ok(entry?.item));
-    let entries: Vec<_> = entries.collect::<Result<_>>()?;
-    let first = |is: fn(&Fact) -> bool| {
-        entries
-            .iter()
-            .find(|entry| is(&entry.fact))
-            .map(|entry| entry.at)
-    };
-    if first(|fact| matches!(fact, Fact::Settled { .. })).is_none_or(|settled| settled > time.start)
-    {
-        return Err(format!("run {} was not in its dwell in time", run.id).into());
-    }
-    // Polls are due at whole intervals from the moment at which the engine started the test.
-    let origin = first(|fact| matches!(fact, Fact::TestStarted { .. })).ok_or("no test")?;
-    let channels = Record::replay(&entries)?.plan.channels;
-    let number = |at: Moment| (at.0 - origin.0) / FRAME_MS;
-    let due = number(time.start) + 1..number(time.end) + 1;
-    let mut lateness = vec![None; due.clone().count()];
-    for row in store.readings(run, time.start..) {
-        let row = row?.item;
-        let optional = |measure| matches!(measure, Measure::Pattern | Measure::HumiditySetPoint);
-        let mut values = channels.iter().zip(&row.values);
-        let whole = values.all(|(channel, value)| value.is_some() || optional(channel.measure));
-        if whole && due.contains(&number(row.at)) {
-            let late = (row.at.0 - origin.0) % FRAME_MS;
-            lateness[(number(row.at) - due.start) as usize].get_or_insert(late as f64);
-        }
-    }
-    Ok(lateness)
 }
