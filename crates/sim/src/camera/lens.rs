@@ -48,7 +48,7 @@ impl Axis {
     }
 
     pub(super) fn step(&self, place: f64) -> usize {
-        (((place - self.start) / self.step + 0.5) as usize).min(self.steps - 1)
+        (((place - self.start) / self.step + 0.5) as u32 as usize).min(self.steps - 1)
     }
 }
 

@@ -18,6 +18,12 @@ pub use slot::SlotCamera;
 /// The sensor tells this many levels of light apart.
 const LEVELS: usize = 4096;
 const GRAINS: usize = 1 << 14;
+/// The variance of the noise in the dark.
+const READ_NOISE: f32 = 1e-6;
+/// Pixels that go through each stage together, so that the processor can take four at a time.
+const AT_ONCE: usize = 256;
+/// From here on an `f32` has no fraction, and its low bits count the whole numbers.
+const WHOLE: f32 = 8_388_608.0;
 /// The share of each primary's light that the sensor's other channels see.
 const CROSSTALK: f32 = 0.06;
 /// The share of the picture's mean light that the lens itself scatters.
@@ -66,8 +72,8 @@ pub struct Camera {
     /// The light of the chamber's lamp; 1 is usual.
     pub lamp: f32,
     lens: Lens,
-    /// The deviation of the noise at each level.
-    deviations: Vec<f32>,
+    /// The variance of the noise that each level of light adds.
+    shot: f32,
     grain: u32,
     chance: Noise,
 }
@@ -77,13 +83,12 @@ impl Camera {
     pub fn aim(resolution: (u32, u32), scale: f64, seed: u64) -> Self {
         let mut chance = Noise::new(seed, 77);
         let shot = (0.008 + chance.within(0.004)) as f32;
-        let deviation = |level: usize| (1e-6 + shot * shot * level as f32 / LEVELS as f32).sqrt();
         Self {
             fog: 0.0,
             exposure: (0.55 + chance.within(0.15)) as f32,
             lamp: 1.0,
             lens: Lens::new(resolution, scale, &mut chance),
-            deviations: (0..LEVELS).map(deviation).collect(),
+            shot: shot * shot / LEVELS as f32,
             grain: (seed as u32).wrapping_mul(0x9e37_79b9) | 1,
             chance,
         }
@@ -120,29 +125,31 @@ impl Camera {
             self.lamp * self.exposure * self.fog * 0.05,
         );
         let (codes, grains, mut grain) = (&CODES[..LEVELS], &GRAIN[..GRAINS + 2], self.grain);
-        let deviations = &self.deviations[..LEVELS];
         let mut rgb = vec![0; rays.len() * 3];
-        for (pixel, ray) in rgb.chunks_exact_mut(3).zip(&rays) {
-            let [red, green, blue] = emission.at(ray.across, ray.down);
-            let (gain, lamp) = (
-                f32::from(ray.gain) * clear,
-                f32::from(ray.room) * room.0 + room.1,
-            );
-            let stray = (red + green + blue) * CROSSTALK;
-            grain ^= grain << 13;
-            grain ^= grain >> 17;
-            grain ^= grain << 5;
-            let noise = &grains[grain as usize % GRAINS..];
-            let own = (1.0 - 3.0 * CROSSTALK) * gain;
-            let shared = stray * gain + lamp;
-            let lights = [
-                red * own + veil[0],
-                green * own + veil[1],
-                blue * own + veil[2],
-            ];
-            for channel in 0..3 {
-                let light = lights[channel] + shared;
-                pixel[channel] = codes[level(light + noise[channel] * deviations[level(light)])];
+        let (mut lights, mut noises) = ([[0.0; 3]; AT_ONCE], [[0.0; 3]; AT_ONCE]);
+        let mut levels = [0; 3 * AT_ONCE];
+        for (pixels, rays) in rgb.chunks_mut(3 * AT_ONCE).zip(rays.chunks(AT_ONCE)) {
+            for ((light, noise), ray) in lights.iter_mut().zip(&mut noises).zip(rays) {
+                let emitted = emission.at(ray.across, ray.down);
+                let (gain, lamp) = (
+                    f32::from(ray.gain) * clear,
+                    f32::from(ray.room) * room.0 + room.1,
+                );
+                let stray = (emitted[0] + emitted[1] + emitted[2]) * CROSSTALK;
+                let (own, shared) = ((1.0 - 3.0 * CROSSTALK) * gain, stray * gain + lamp);
+                *light = [0, 1, 2].map(|channel| emitted[channel] * own + veil[channel] + shared);
+                grain ^= grain << 13;
+                grain ^= grain >> 17;
+                grain ^= grain << 5;
+                noise.copy_from_slice(&grains[grain as usize % GRAINS..][..3]);
+            }
+            let sensed = lights.as_flattened().iter().zip(noises.as_flattened());
+            for (read, (light, noise)) in levels.iter_mut().zip(sensed) {
+                let deviation = (READ_NOISE + self.shot * (level(*light) - WHOLE)).sqrt();
+                *read = level(light + noise * deviation).to_bits();
+            }
+            for (code, level) in pixels.iter_mut().zip(&levels) {
+                *code = codes[*level as usize % LEVELS];
             }
         }
         self.grain = grain;
@@ -152,7 +159,8 @@ impl Camera {
     }
 }
 
+/// The sensor's level, plus [`WHOLE`]. That sum rounds it, far sooner than a cast would.
 #[inline(always)]
-fn level(light: f32) -> usize {
-    (light * LEVELS as f32).clamp(0.0, (LEVELS - 1) as f32) as u32 as usize % LEVELS
+fn level(light: f32) -> f32 {
+    (light * LEVELS as f32 - 0.5).clamp(0.0, (LEVELS - 1) as f32) + WHOLE
 }
