@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use dwell_engine::{Entry, Fact, Row};
+use dwell_engine::{Entry, Fact, Record, Row};
 use sqlx::{Connection, SqliteConnection, query, query_as, raw_sql};
 
 use crate::chain::late::chain_of;
@@ -36,10 +36,7 @@ impl Writer {
     }
 
     pub(crate) async fn append(&mut self, id: &RunId, batch: &Batch) -> Result<Position, Error> {
-        let run = run_key(&mut self.db, id).await?;
-        let stored = query_as("SELECT entry_count, row_count FROM status WHERE run = ?").bind(run);
-        let (entries, rows) = stored.fetch_one(&mut self.db).await?;
-        let stored = Position { entries, rows };
+        let (run, stored) = self.find(id).await?;
         let (repeated, entries) = split(&batch.entries, batch.after.entries, stored.entries)?;
         let (_, rows) = split(&batch.rows, batch.after.rows, stored.rows)?;
         check_repeat(&mut self.db, run, batch.after.entries, repeated).await?;
@@ -100,6 +97,23 @@ impl Writer {
             tracing::debug!(%error, "the database was not shrunk");
         }
         Ok(end)
+    }
+
+    pub(crate) async fn resume(&mut self, id: &RunId) -> Result<Record, Error> {
+        let (run, stored) = self.find(id).await?;
+        let (mut standing, chain) = self.take_up(run, stored).await?;
+        let record = standing.record.clone();
+        standing.record.shed_interim_checks();
+        self.open.insert(id.clone(), (standing, chain));
+        Ok(record)
+    }
+
+    /// A run's key, and how much of it is stored.
+    async fn find(&mut self, id: &RunId) -> Result<(i64, Position), Error> {
+        let run = run_key(&mut self.db, id).await?;
+        let stored = query_as("SELECT entry_count, row_count FROM status WHERE run = ?").bind(run);
+        let (entries, rows) = stored.fetch_one(&mut self.db).await?;
+        Ok((run, Position { entries, rows }))
     }
 
     async fn take_up(&mut self, run: i64, stored: Position) -> Result<(Standing, Chain), Error> {

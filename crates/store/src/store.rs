@@ -4,6 +4,7 @@ use std::ops::Deref;
 use std::path::Path;
 use std::sync::Arc;
 
+use dwell_engine::Record;
 use futures_executor::block_on;
 use sqlx::{AssertSqlSafe, Connection, SqliteConnection, query, query_scalar, raw_sql};
 
@@ -57,6 +58,14 @@ impl Store {
         let (run, batch) = (run.clone(), batch.into());
         self.writer
             .call(async move |writer| writer.append(&run, &batch).await)
+    }
+
+    /// The record of a run that is about to be carried on. The first [`append`](Self::append) then
+    /// need not read the journal again.
+    pub fn resume(&self, run: &RunId) -> Reply<Record> {
+        let run = run.clone();
+        self.writer
+            .call(async move |writer| writer.resume(&run).await)
     }
 
     /// Stores a file with a run, for a later journal entry to name. A repeat changes nothing.

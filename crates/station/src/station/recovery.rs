@@ -66,7 +66,8 @@ impl Core {
         accepted: Option<(String, Option<String>)>,
     ) -> Result<Job, Error> {
         let profile = Arc::new(Profile::parse(&run.header.profile)?);
-        let (record, kept) = (self.replay(&run).await?, kept(&run));
+        let record = self.stored(self.store.resume(&run.status.id)).await?;
+        let kept = kept(&run);
         if kept.rehearsal.is_none() {
             draft::require_confirmed(&profile, record.confirmed_by.is_some())?;
         }
