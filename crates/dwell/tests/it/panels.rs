@@ -42,10 +42,14 @@ struct Trial {
 
 impl Trial {
     fn new(module: &str, test: &str, fault: &str) -> Self {
+        Self::lasting("2 h", module, test, fault)
+    }
+
+    fn lasting(time: &str, module: &str, test: &str, fault: &str) -> Self {
         let (folder, text) = (Folder::new(), Profile::builtin(module).unwrap().text);
         folder.write(
             "module.toml",
-            text.split("[[test]]").next().unwrap().to_owned() + TESTS,
+            text.split("[[test]]").next().unwrap().to_owned() + &TESTS.replace("2 h", time),
         );
         let ended = folder.run(&[
             "run",
@@ -129,6 +133,14 @@ fn a_contactors_upset_that_a_reset_cures_is_logged_and_is_no_failure() {
         ["Left alone", "initialised again", "Controller reset"]
     );
     assert!(trial.test["samples"][0]["grade"].is_null());
+}
+
+#[test]
+fn a_panel_that_its_supply_leaves_unpowered_is_not_blamed_for_its_silence() {
+    // At some of these times the panel is asked before the next poll.
+    for time in ["2 h", "121 min", "122 min", "123 min", "124 min"] {
+        Trial::lasting(time, SPI, "warm", "supply-power-cut").gives("pass", &[]);
+    }
 }
 
 #[test]

@@ -127,6 +127,9 @@ impl Bench {
                     slot.want = slot.want.min(Want::Keep);
                 }
                 slot.drive(self.poller.is_busy(), profile, log);
+                if slot.wants_poll() {
+                    self.poller.want_by(log.now);
+                }
             }
         }
         self.poller.drive(&mut self.slots, &profile.method, log);

@@ -8,6 +8,11 @@ use crate::ledger::Ledger;
 use crate::{Moment, RailReading};
 
 impl Slot {
+    /// Whether something waits for its rails to be read.
+    pub(in crate::bench) fn wants_poll(&self) -> bool {
+        self.panel.wants_poll()
+    }
+
     /// Notes what holds as a poll begins, and says whether that poll reads its rails.
     pub(in crate::bench) fn begin_poll(&mut self, now: Moment, even_if_off: bool) -> bool {
         let picture = self.shown.is_some_and(|(_, ready)| ready <= now);
@@ -15,6 +20,7 @@ impl Slot {
             state: true,
             picture,
         };
+        self.panel.begin_poll();
         self.polled = even_if_off || !self.is_off();
         self.polled
     }
@@ -49,6 +55,7 @@ impl Slot {
             Some(fault) => self.blame(fault, "Power was lost", log),
             None if self.is_steadily_on() && !self.unread => {
                 (self.powered, self.attempts, self.failure) = (true, 0, None);
+                self.panel.note_power();
             }
             None => {}
         }
