@@ -5,6 +5,7 @@ use std::time::Duration;
 use dwell_profile::{Grade, Procedure, spell_duration};
 
 use super::Cx;
+use super::context::Live;
 use super::proof::{lack, stages_at_room};
 use crate::plan::extremes;
 use crate::timeline::cycle_time;
@@ -145,12 +146,8 @@ fn give_up_if_stalled(cx: &mut Cx) {
     if cx.log.now - cx.log.advanced < method.give_up_after + due + method.reach_within {
         return;
     }
-    let reason = format!(
-        "No progress for {}: {}",
-        spell_duration(method.give_up_after),
-        stall_cause(cx)
-    );
-    let is_behind = |live: &super::context::Live| match cx.phase() {
+    let reason = stall_reason(cx);
+    let is_behind = |live: &Live| match cx.phase() {
         Phase::Dwell => cx.log.progress.credited.get(live.sample) < Some(&cx.dwell_target()),
         Phase::Final => !cx.is_checked(cx.sample(*live), cx.closing_stage()),
         _ => true,
@@ -166,7 +163,17 @@ fn give_up_if_stalled(cx: &mut Cx) {
     }
 }
 
-fn stall_cause(cx: &Cx) -> String {
+/// The other samples stay under stress for as long as one is waited for, so its own `idle` time
+/// counts, however well they are doing.
+pub(super) fn give_up_if_left_behind(live: Live, idle: Duration, cx: &mut Cx) {
+    let method = &cx.profile.method;
+    let owed = cx.log.progress.credited.get(live.sample) < Some(&cx.dwell_target());
+    if owed && idle >= method.give_up_after + method.settle * 2 {
+        cx.invalidate(live, stall_reason(cx));
+    }
+}
+
+fn stall_reason(cx: &Cx) -> String {
     let held = cx.log.record.holds.first().map(|(_, cause)| cause);
     let failure = cx
         .bench
@@ -185,5 +192,7 @@ fn stall_cause(cx: &Cx) -> String {
         .as_ref()
         .and_then(|poll| poll.frame.faults.first());
     let known = held.or(failure).or(interruption).or(fault).cloned();
-    known.unwrap_or_else(|| format!("the conditions of the {} phase were not met.", cx.phase()))
+    let unmet = || format!("the conditions of the {} phase were not met.", cx.phase());
+    let waited = spell_duration(cx.profile.method.give_up_after);
+    format!("No progress for {waited}: {}", known.unwrap_or_else(unmet))
 }

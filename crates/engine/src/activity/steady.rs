@@ -6,6 +6,7 @@ use dwell_profile::{Celsius, Kelvin, Sensor, Steady};
 
 use super::afterimage::Afterimage;
 use super::clock::Clock;
+use super::conclusion::give_up_if_left_behind;
 use super::context::Live;
 use super::interruptions::{Interruptions, Stray};
 use super::patience::{Awaited, Patience};
@@ -37,6 +38,8 @@ struct Track {
     clock: Clock,
     settling: Settling,
     sweep: Sweep,
+    /// For how long it has earned nothing while other samples did.
+    idle: Duration,
 }
 
 /// What one poll shows, over all the samples.
@@ -63,6 +66,7 @@ impl SteadyDwell {
             clock: Clock::default(),
             settling: Settling::owing(owed),
             sweep: Sweep::default(),
+            idle: Duration::ZERO,
         };
         Self {
             test: test.clone(),
@@ -255,7 +259,7 @@ impl Work for SteadyDwell {
         }
         let humid = self.is_humid(chamber, &mut seen, cx);
         let humidity = chamber.humidity.filter(|_| self.test.humidity.is_some());
-        let mut any = false;
+        let (mut any, mut unproven) = (false, Vec::new());
         for live in live {
             let proven = self.prove(live, humid, poll, &mut seen, cx);
             let picture = self.afterimage.as_mut();
@@ -264,7 +268,11 @@ impl Work for SteadyDwell {
             let earned = track
                 .clock
                 .tick(poll, proven.is_some(), cx.profile.method.max_gap);
-            let Some(temperature) = proven else { continue };
+            let Some(temperature) = proven else {
+                unproven.push(live);
+                continue;
+            };
+            track.idle = Duration::ZERO;
             let target = cx.dwell_target();
             let credited = &mut cx.log.progress.credited[live.sample];
             if *credited < target && !earned.is_zero() {
@@ -278,6 +286,11 @@ impl Work for SteadyDwell {
             if self.test.powered {
                 track.sweep.watch_dwell(live, poll, cx);
             }
+        }
+        for live in unproven.into_iter().filter(|_| any) {
+            let idle = &mut self.tracks[live.sample].idle;
+            *idle += poll.watched(&cx.profile.method);
+            give_up_if_left_behind(live, *idle, cx);
         }
         cx.bench.crediting = any;
         if cx.log.record.wet && self.test.humidity.is_some() {
