@@ -1,6 +1,6 @@
-//! Which limits hold for a rail's current: for the judge, the guard bands and the dashboards alike.
+//! Which limits hold for a rail's readings: for the judge, the guard bands and the dashboards alike.
 
-use dwell_profile::{Amps, Criteria, Pattern, Rail};
+use dwell_profile::{Amps, Criteria, Pattern, Rail, Volts};
 
 use crate::{Measured, SampleRecord, Stage};
 
@@ -65,4 +65,18 @@ pub(crate) fn compared_with(
 ) -> Option<&Measured> {
     let mut measured = sample.check(stage.compared_with())?.measured.iter();
     measured.find(|earlier| earlier.pattern == pattern)
+}
+
+/// A constant-current rail's limits in words, if `volts` is not inside them by `margin`. An end
+/// that the datasheet does not state is no limit: half of all LEDs lie beyond the typical value.
+pub(crate) fn missed_voltage(rail: &Rail, volts: Volts, margin: Volts) -> Option<String> {
+    let (min, max) = (rail.stated_voltage.min, rail.stated_voltage.max);
+    let low = min.is_some_and(|min| volts - margin < min);
+    let high = max.is_some_and(|max| volts + margin > max);
+    match (min, max) {
+        _ if !low && !high => None,
+        (Some(min), Some(max)) => Some(format!("{min} to {max}")),
+        (Some(min), None) => Some(format!("minimum of {min}")),
+        (None, max) => Some(format!("maximum of {}", max?)),
+    }
 }

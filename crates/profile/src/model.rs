@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use crate::{
-    Amps, Celsius, Cosmetics, Humidity, Kelvin, KelvinPerMinute, Millimetres, Optics, Pattern,
-    Test, Video, Volts,
+    Amps, Celsius, Cosmetics, Figure, Humidity, Kelvin, KelvinPerMinute, Millimetres, Optics,
+    Pattern, Test, Video, Volts,
 };
 
 /// One module and its datasheet's tests.
@@ -113,8 +113,10 @@ pub struct Rail {
     pub drive: Drive,
     /// The typical voltage; below zero on a negative rail.
     pub typical: Volts,
-    /// The allowed voltage, where stated. For a constant-current rail it holds at room temperature.
+    /// The voltage's range, where an end is stated. The typical value stands in for the other.
     pub voltage: Option<Span<Volts>>,
+    /// The voltage as stated. A constant-current rail must keep to its ends at room temperature.
+    pub stated_voltage: Figure<Volts>,
     /// The absolute maximum rating, where stated.
     pub absolute: Option<Span<Volts>>,
     /// The level for the supply's over-voltage protection, as a magnitude.

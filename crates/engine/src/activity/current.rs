@@ -2,7 +2,7 @@
 
 use dwell_profile::{Amps, Drive, Profile, Rail, Volts};
 
-use crate::current_limits::{Bounds, CurrentLimits, compared_with};
+use crate::current_limits::{Bounds, CurrentLimits, compared_with, missed_voltage};
 use crate::{Measured, RailWiring, SampleRecord, SlotWiring, Stage};
 
 /// One rail's reading, and what it is compared with.
@@ -124,14 +124,15 @@ impl Reading<'_> {
 
     /// The supply fixes an LED string's current, so its voltage is what tells.
     fn forward_voltage(&self) -> Option<String> {
-        let allowed = self.rail.voltage?;
         let slack = self.wired.volts.at(self.volts);
-        (self.volts + slack < allowed.min || self.volts - slack > allowed.max).then(|| {
-            format!(
-                "{} needs {} for {}, outside the datasheet's {} to {}",
-                self.rail.name, self.volts, self.amps, allowed.min, allowed.max
-            )
-        })
+        let limits = missed_voltage(self.rail, self.volts, -slack)?;
+        let Self {
+            rail, volts, amps, ..
+        } = self;
+        Some(format!(
+            "{} needs {volts} for {amps}, outside the datasheet's {limits}",
+            rail.name
+        ))
     }
 }
 

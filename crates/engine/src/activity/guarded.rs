@@ -3,7 +3,7 @@
 use dwell_inspection::Light;
 use dwell_profile::{Amps, Drive, Luminance, Optics, Profile, Rail, Volts};
 
-use crate::current_limits::{CurrentLimits, compared_with};
+use crate::current_limits::{CurrentLimits, compared_with, missed_voltage};
 use crate::{GuardBands, Measured, SampleRecord, Stage};
 
 /// The first rail of `measured` that is too near a limit. The limits themselves have been met.
@@ -55,14 +55,11 @@ pub(crate) fn near_miss(
 }
 
 fn forward_voltage(rail: &Rail, volts: Volts, width: Volts) -> Option<String> {
-    let allowed = rail.voltage?;
-    (volts - width < allowed.min || volts + width > allowed.max).then(|| {
-        format!(
-            "{} needs {volts}, which is not inside the datasheet's {} to {} by the guard band of \
-             {width}",
-            rail.name, allowed.min, allowed.max
-        )
-    })
+    let limits = missed_voltage(rail, volts, width)?;
+    Some(format!(
+        "{} needs {volts}, which is not inside the datasheet's {limits} by the guard band of {width}",
+        rail.name
+    ))
 }
 
 fn voltage_change(

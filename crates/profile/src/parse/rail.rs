@@ -93,6 +93,7 @@ fn read(
         drive,
         typical,
         voltage: allowed,
+        stated_voltage: voltage.figure,
         absolute,
         overvoltage,
         current: spec,

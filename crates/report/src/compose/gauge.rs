@@ -89,8 +89,8 @@ impl<'a> Gauge<'a> {
             ]
             .map(|amps| amps.filter(|_| current.judged).map(|amps| amps.0)),
             false => {
-                let span = self.rail.voltage;
-                [span.map(|span| span.min.0), span.map(|span| span.max.0)]
+                let stated = self.rail.stated_voltage;
+                [stated.min, stated.max].map(|volts| volts.map(|volts| volts.0))
             }
         };
         limits.map(|limit| limit.map(|limit| self.scaled(limit)))

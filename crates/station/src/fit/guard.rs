@@ -152,9 +152,12 @@ fn crowded(
     profile: &Profile,
 ) -> Option<(String, String)> {
     if let Drive::Current { .. } = rail.drive {
-        let (allowed, width) = (rail.voltage?, bands.volts(slot, index, rail.typical));
-        let what = format!("its {} to {}", allowed.min, allowed.max);
-        return (width * 2.0 >= allowed.max - allowed.min).then(|| (width.to_string(), what));
+        let (min, max) = rail.stated_voltage.min.zip(rail.stated_voltage.max)?;
+        let (what, width) = (
+            format!("its {min} to {max}"),
+            bands.volts(slot, index, rail.typical),
+        );
+        return (width * 2.0 >= max - min).then(|| (width.to_string(), what));
     }
     let spec = Some(&rail.current).filter(|spec| spec.judged)?;
     let stated = spec

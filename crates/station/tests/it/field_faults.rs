@@ -272,3 +272,39 @@ async fn after_a_protection_trip_power_never_returns_by_surprise() {
         assert_eq!(played.power_ups("1", "VDD"), 2, "{bench}");
     }
 }
+
+#[tokio::test]
+async fn a_dead_slot_keeps_the_others_under_stress_no_longer_than_it_is_waited_for() {
+    let stage = hot("", "ovp-trip@1").profile(
+        "temperature = \"70 C\"\nduration = \"2 h\"",
+        "temperature = \"70 C\"\nduration = \"12 h\"",
+    );
+    let stage = stage.profile("[method]", "[method]\ngive_up_after = \"2 h\"");
+    let played = stage.play().await;
+    played.ended(Verdict::Invalid).says("No progress for 2 h");
+    assert_eq!(played.test().samples[1].verdict(), Verdict::Pass);
+    assert_eq!(played.test().progress.credited[1].as_secs() / 60, 12 * 60);
+}
+
+#[tokio::test]
+async fn an_led_string_is_judged_only_by_the_ends_that_its_datasheet_states() {
+    let both = r#"min = "8.4 V", typ = "9.6 V", max = "10.2 V""#;
+    for one in [
+        r#"typ = "9.6 V", max = "10.2 V""#,
+        r#"min = "8.4 V", typ = "9.6 V""#,
+    ] {
+        let stage = Stage::new("cold-storage", "").samples(8);
+        stage.profile(both, one).play().await.passed_cleanly();
+    }
+    let tight = r#"typ = "9.6 V", max = "9.6 V""#;
+    let stage = Stage::new("cold-storage", "").samples(8);
+    let played = stage.profile(both, tight).play().await;
+    let mut samples = played.test().samples.iter();
+    let beyond = "outside the datasheet's maximum of 9.6 V";
+    assert!(samples.any(|sample| {
+        sample
+            .findings
+            .iter()
+            .any(|(_, it)| it.text.contains(beyond))
+    }));
+}
