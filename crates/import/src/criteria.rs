@@ -153,11 +153,17 @@ impl Notes {
         entry.set("checks", "[\"current\", \"visual\"]", None);
         entry.assume("Samples are judged by their current and by a person's inspection.");
         for (key, stated) in self.stated() {
-            let Some((value, line, _)) = general(key, &stated, rows) else {
+            let Some((value, line, number)) = general(key, &stated, rows) else {
                 entry.assume(format!("No general `{key}` was found in the notes, so a test that gives none has the default."));
                 continue;
             };
             entry.set(key, value, *line);
+            let citing = rows.iter().filter(|row| cites(row, *number)).count();
+            if citing > 0 && citing * 2 < rows.len() {
+                entry.assume(format!(
+                    "`{key}` is from a note that few rows cite, and is taken for all."
+                ));
+            }
             let uncited = |(other, _, number): &&Stated| {
                 other != value && !rows.iter().any(|row| cites(row, *number))
             };

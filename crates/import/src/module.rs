@@ -33,7 +33,19 @@ pub(crate) fn read(lines: &[(usize, String)], first: &[Line], file: &str) -> (En
     };
     match resolution(lines) {
         Some(((across, down), line)) => {
-            entry.set("resolution", format!("[{across}, {down}]"), line)
+            entry.set("resolution", format!("[{across}, {down}]"), line);
+            let later = lines.partition_point(|(at, _)| *at <= line);
+            let labelled = lines[later..]
+                .iter()
+                .filter(|(_, text)| is_resolution(text));
+            let other = labelled
+                .filter_map(|line| resolution(std::slice::from_ref(line)))
+                .find(|(size, _)| ![(across, down), (down, across)].contains(size));
+            if let Some(((across, down), _)) = other {
+                entry.doubt(format!(
+                    "The resolution is also given as {across} × {down}."
+                ));
+            }
         }
         None => {
             entry.set("resolution", "[640, 480]", None);
@@ -97,21 +109,34 @@ fn part(lines: &[Line]) -> Option<(String, &str)> {
     })
 }
 
+fn is_resolution(text: &str) -> bool {
+    re!(
+        r"resolution|number of (?:pixels|dots)|pixels? (?:number|format|h)|dot matrix|display format|分辨率|解析度|点阵"
+    )
+    .is_match(text)
+}
+
 /// The first labelled resolution, or else the first that has "RGB" in it, and its line.
 fn resolution(lines: &[(usize, String)]) -> Option<((u32, u32), usize)> {
-    let label = re!(
-        r"resolution|number of (?:pixels|dots)|pixels? (?:number|format|h)|dot matrix|display format|分辨率|解析度|点阵"
-    );
     let pair = re!(
-        r"(?:^|[^\d.])(\d{2,4}) ?(?:\(?(?:[hw]|hor[a-z.]*)\)?)? ?(?:[x×*]? ?\(?(?:r\.?g\.?b\.?|3 ?\(?rgb\)?)\)?|[x×*] ?3\b)? ?(?:\([hw]\))? ?"
+        r"(?:^|[^\d.])(\d{2,4}) ?(?:\(?(?:[hwv]|hor[a-z.]*)\)?)? ?(?:[x×*]? ?\(?(?:r\.?g\.?b\.?|3 ?\(?rgb\)?)\)?|[x×*] ?3\b)? ?(?:\([hw]\))? ?"
         r"(?:[x×*]|by) ?(\d{2,4})(?:$|[^\d.])"
     );
     let pixels = |(line, text): &(usize, String)| {
         let found = pair.captures(text)?;
+        // Letters that are set wide may break a number in two.
+        if re!(r"^ \d(?:$|[ (])").is_match(&text[found.get(2)?.end()..]) {
+            return None;
+        }
         let (across, down) = (found[1].parse().ok()?, found[2].parse().ok()?);
-        (across > 0 && down > 0).then_some(((across, down), *line))
+        let size = if re!(r"\d ?\(v\).*\d ?\(h\)").is_match(text) {
+            (down, across)
+        } else {
+            (across, down)
+        };
+        (across > 0 && down > 0).then_some((size, *line))
     };
-    let labelled = (0..lines.len()).filter(|at| label.is_match(&lines[*at].1));
+    let labelled = (0..lines.len()).filter(|at| is_resolution(&lines[*at].1));
     // A label that is centred in its cell has its value on the line above or below.
     let beside = |at: usize| {
         [at + 1, at.wrapping_sub(1)]

@@ -76,7 +76,8 @@ pub(crate) fn find(lines: &[Line]) -> Result<Section, Option<usize>> {
         .rev()
         .max_by_key(|at| found[*at].0)
         .ok_or(headings.last().copied())?;
-    let (_, lines, table) = found.remove(best);
+    let (_, lines, mut table) = found.remove(best);
+    table.lend_times();
     let others = found
         .iter()
         .filter(|(worth, ..)| *worth > 1)

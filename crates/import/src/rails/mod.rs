@@ -3,6 +3,7 @@
 //! A wrong voltage destroys a sample, so a rail is drafted only from a row that is beyond doubt.
 
 mod figure;
+mod omitted;
 
 use crate::entry::{Entry, number, quoted};
 use crate::pattern::re;
@@ -23,13 +24,15 @@ pub(crate) fn read(lines: &[Line]) -> (Vec<Rail>, Vec<String>) {
     for figure in stated().filter(|figure| is_supply(figure)) {
         let name = figure.symbol.to_ascii_uppercase();
         if figure.columns[1].is_some() && !rails.iter().any(|rail| rail.name == name) {
-            let is_first = rails.iter().all(|rail| rail.name == "VLCD");
+            let is_first = rails
+                .iter()
+                .all(|rail| ["VLCD", "VPP"].contains(&rail.name.as_str()));
             let mut rail = supply_rail(name, figure, &figures, is_first);
             doubt_input(&mut rail, figure, lines);
             rails.push(rail);
         }
     }
-    let mut left_out = Vec::from_iter(without_typical(&figures, &rails));
+    let mut left_out = Vec::from_iter(omitted::supplies(lines, &figures, &rails));
     // A module with no analogue supply makes its gate voltages itself, and lists them all the same.
     // VLCD is mostly the voltage across the liquid crystal, unless its row calls it an input.
     let has_analogue = rails.iter().any(|rail| rail.name == "AVDD");
@@ -87,7 +90,7 @@ pub(crate) fn read(lines: &[Line]) -> (Vec<Rail>, Vec<String>) {
     rails.sort_by_key(|rail| {
         (
             rail.is_backlight,
-            ["AVDD", "VGL", "VGH", "VCOM"]
+            ["AVDD", "VPP", "VGL", "VGH", "VCOM"]
                 .iter()
                 .position(|late| *late == rail.name),
         )
@@ -106,29 +109,17 @@ fn feeds_driver(lines: &[Line]) -> bool {
 }
 
 fn is_supply(figure: &Figure) -> bool {
-    let symbols = re!(
-        r"^(?:(?:[ad]?vdd[aio]{0,2}|vcc[sio]?|vci)[1-3]?|iovcc|iovdd|vgh|vgl|vcom|avee|vs[pn]|vlcd|vin|vbat|ledvccs|vbl)$"
-    );
-    !figure.is_current && symbols.is_match(&figure.symbol)
+    // VPP drives an OLED panel, or else programs a memory once.
+    let drives_panel =
+        figure.symbol == "vpp" && !re!(r"[om]tp|program|nvm").is_match(&figure.words);
+    !figure.is_current && (is_usual(&figure.symbol) || drives_panel)
 }
 
-/// Names the supplies that are rated, but gave no rail.
-fn without_typical(figures: &[Figure], rails: &[Rail]) -> Option<String> {
-    let mut names: Vec<_> = figures
-        .iter()
-        // With no typical value, VIN is the level of the signals.
-        .filter(|figure| is_supply(figure) && figure.symbol != "vin")
-        .map(|figure| figure.symbol.to_ascii_uppercase())
-        .filter(|name| rails.iter().all(|rail| rail.name != *name))
-        .collect();
-    names.sort();
-    names.dedup();
-    (!names.is_empty()).then(|| {
-        format!(
-            "No typical voltage was read for {}. Add a rail for any that the pin table gives as an input.",
-            names.join(", ")
-        )
-    })
+fn is_usual(symbol: &str) -> bool {
+    re!(
+        r"^(?:(?:[ad]?vdd[aio]{0,2}|vcc[sio]?|vci)[1-3]?|iovcc|iovdd|vgh|vgl|vcom|avee|vs[pn]|vlcd|vin|vbat|ledvccs|vbl)$"
+    )
+    .is_match(symbol)
 }
 
 /// Flags a rail whose row may not be of an input that takes a fixed voltage.
@@ -140,7 +131,20 @@ fn doubt_input(rail: &mut Rail, voltage: &Figure, lines: &[Line]) {
         .map(|line| line.text().to_ascii_lowercase());
     let inner = re!(r"generated|internal|built-? ?in|regulat|内部");
     let name = &rail.name;
+    let pin = |line: &Line| {
+        line.pieces
+            .iter()
+            .take(2)
+            .any(|piece| piece.text.eq_ignore_ascii_case(name))
+    };
+    let of_pin = lines.iter().enumerate().filter(|(_, line)| pin(line));
+    let made = re!(r"(?:generated|regulated) internally|internally (?:generated|regulated)");
+    let is_made = of_pin
+        .flat_map(|(at, _)| &lines[at.saturating_sub(1)..lines.len().min(at + 2)])
+        .any(|line| made.is_match(&line.text().to_ascii_lowercase()));
     if voltage.words.contains("output")
+        || is_made
+        || name == "VPP"
         || label
             .chain([voltage.words.clone()])
             .any(|words| inner.is_match(&words))

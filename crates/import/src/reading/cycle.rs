@@ -20,11 +20,12 @@ pub(super) fn read(row: &Row, values: &Values) -> Reading {
         .filter(|value| value.role == Role::Stress)
         .filter_map(as_time)
         .collect();
-    let mut transfer = values
+    let transfers = values
         .all
         .iter()
-        .filter(|value| value.role == Role::Transfer)
-        .find_map(as_time);
+        .filter(|value| value.role == Role::Transfer);
+    let transfers: Vec<_> = transfers.filter_map(as_time).collect();
+    let mut transfer = one(&Vec::from_iter(&transfers), "times of transfer", &mut entry).cloned();
     let mut levels = levels(values, &mut entry)?;
     if levels.len() > 2
         && levels.len() > dwells.len()
@@ -48,6 +49,13 @@ pub(super) fn read(row: &Row, values: &Values) -> Reading {
         && steps.len() >= levels.len()
         && last.amount >= steps.iter().map(|step| step.amount).sum()
     {
+        let sum: f64 = steps.iter().map(|step| step.amount).sum();
+        if last.amount > sum && transfer.is_none() && last.amount != sum * cycles.amount {
+            entry.doubt(format!(
+                "\"{}\" is taken as the time of a whole cycle, but is longer than the steps.",
+                last.written
+            ));
+        }
         dwells.pop();
     }
     if dwells.len() > levels.len() && dwells.iter().all(|dwell| dwell.amount == dwells[0].amount) {
@@ -60,6 +68,8 @@ pub(super) fn read(row: &Row, values: &Values) -> Reading {
         entry.doubt("The short time between the two dwells is read as the transfer.");
     }
     let times = step_times(values, &levels, &dwells, &mut entry);
+    doubt_whole(values, &times, transfer.as_ref(), cycles.amount, &mut entry);
+    doubt_order(values, &levels, &mut entry);
     let humid = Traits::of(&row.name).humid;
     let dampness = values.stress(Unit::Percent);
     if humid && dampness.is_empty() {
@@ -318,6 +328,50 @@ fn step_times(values: &Values, levels: &[Value], dwells: &[Value], entry: &mut E
         entry.doubt("A step has an unusual length.");
     }
     times
+}
+
+/// Flags a time for a cycle or for the test that the steps do not add up to.
+fn doubt_whole(
+    values: &Values,
+    times: &[f64],
+    transfer: Option<&Value>,
+    cycles: f64,
+    entry: &mut Entry,
+) {
+    let steps: f64 = times.iter().sum();
+    let moves = transfer.map_or(0.0, |transfer| transfer.amount) * times.len() as f64;
+    for (role, count) in [(Role::WholeCycle, 1.0), (Role::Total, cycles)] {
+        for whole in values.find(Unit::Seconds, role) {
+            let adds_up = |cycle: &f64| (cycle * count - whole.amount).abs() < 1.0;
+            if ![steps, steps + moves].iter().any(adds_up) {
+                entry.doubt(format!(
+                    "The steps do not add up to the row's {}.",
+                    whole.written
+                ));
+            }
+        }
+    }
+}
+
+/// Flags steps whose order the row also gives the other way round.
+fn doubt_order(values: &Values, levels: &[Value], entry: &mut Entry) {
+    let is_hot = |level: &Value| level.amount > 30.0;
+    let stressed = |level: &&Value| !(15.0..=30.0).contains(&level.amount);
+    let Some(first) = levels.iter().find(stressed).map(is_hot) else {
+        return;
+    };
+    let said = re!(r"(?:start|begin)[a-z]* (?:with|at|from) (?:the )?(?:(high|hot)|low|cold)")
+        .captures(&values.lower)
+        .map(|words| words.get(1).is_some());
+    let written = values
+        .stress(Unit::Celsius)
+        .into_iter()
+        .find(stressed)
+        .map(is_hot);
+    if said.or(written) == Some(!first) {
+        entry
+            .doubt("The row also starts the cycle at its other end. Check the order of the steps.");
+    }
 }
 
 pub(super) fn power(values: &Values) -> Reading {

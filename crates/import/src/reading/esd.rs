@@ -65,6 +65,7 @@ pub(super) fn read(row: &Row, values: &Values) -> Reading {
             resistor.line,
         );
     }
+    doubt_network(row, values, &mut entry);
     if let Some(count) = one(
         &values.any(Unit::Times),
         "numbers of discharges",
@@ -93,6 +94,22 @@ pub(super) fn read(row: &Row, values: &Values) -> Reading {
         kind: "esd",
         entry,
     }])
+}
+
+/// Says so where the profile's default network stands in for the row's.
+fn doubt_network(row: &Row, values: &Values, entry: &mut Entry) {
+    let words = format!("{} {}", row.name.to_ascii_lowercase(), values.lower);
+    let model = re!(r"human body|\bhbm\b|machine mode|\bmm\b|人体|机器模").find(&words);
+    match (entry.has("capacitance"), entry.has("resistance"), model) {
+        (true, true, _) => {}
+        (false, false, None) => entry.assume("The row gives no network, so the default is used."),
+        (false, false, Some(model)) => entry.doubt(format!(
+            "The row says \"{}\" but gives no network. Set `capacitance` and `resistance`: the default is another model's.",
+            model.as_str()
+        )),
+        (true, false, _) => entry.doubt("No resistance was read, so the default is used."),
+        (false, true, _) => entry.doubt("No capacitance was read, so the default is used."),
+    }
 }
 
 /// The voltages that are test levels.

@@ -58,7 +58,14 @@ fn vibration(values: &Values, entry: &mut Entry) -> (&'static str, &'static str)
         .fold((f64::MAX, 0.0), |(low, high): (f64, f64), tone| {
             (low.min(tone.amount), high.max(tone.amount))
         });
+    // In "10 55 Hz" the sign between the ends of a range is lost, and the first has no unit.
+    let is_cut = values.all.windows(2).any(|pair| {
+        (pair[0].unit, pair[1].unit) == (Unit::Bare, Unit::Hertz)
+            && pair[0].amount < low
+            && pair[1].at - pair[0].at <= pair[0].written.len() + 5
+    });
     match tones.first() {
+        _ if is_cut => entry.doubt("The range of frequency was not read. Add `frequency`."),
         Some(first) if low < high => entry.set(
             "frequency",
             format!("[\"{} Hz\", \"{} Hz\"]", number(low), number(high)),

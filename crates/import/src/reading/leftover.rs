@@ -2,6 +2,7 @@
 
 use super::Test;
 use super::values::{Role, Value, Values};
+use crate::entry::{Entry, time};
 use crate::name::Traits;
 use crate::pattern::re;
 use crate::table::Row;
@@ -19,12 +20,25 @@ pub(super) fn doubt(row: &Row, values: &Values, test: &mut Test) {
             value.amount >= 10.0 && !test.entry.mentions(value.amount) && !is_code(value, values)
         }
         Unit::Cycles | Unit::Times => is_steady && value.amount > 1.0,
-        Unit::Seconds => is_steady && matches!(value.role, Role::Transfer | Role::WholeCycle),
+        Unit::Seconds if is_steady => {
+            matches!(value.role, Role::Transfer | Role::WholeCycle)
+                || value.role != Role::Stress && !is_held(value, &test.entry)
+        }
+        Unit::Seconds => {
+            is_cycle
+                && matches!(value.role, Role::Recovery | Role::Interval)
+                && !is_held(value, &test.entry)
+        }
+        Unit::Celsius => {
+            (is_cycle || is_steady && value.role != Role::Stress)
+                && !(15.0..=30.0).contains(&value.amount)
+                && !test.entry.mentions(value.amount.abs())
+        }
         Unit::Volts | Unit::Picofarads | Unit::Ohms | Unit::K => test.kind != "esd",
         Unit::M => !is_cycle,
         Unit::Hertz | Unit::Gravities | Unit::Millimetres | Unit::Kilopascals => test.kind != "esd",
         Unit::KelvinPerMinute => is_steady,
-        Unit::Celsius | Unit::Percent | Unit::Pieces => false,
+        Unit::Percent | Unit::Pieces => false,
     };
     let unused = values.all.iter().filter(is_unused).take(8);
     let unused: Vec<_> = unused.map(|value| value.written.as_str()).collect();
@@ -35,6 +49,19 @@ pub(super) fn doubt(row: &Row, values: &Values, test: &mut Test) {
         ));
     }
     doubt_power(row, test);
+}
+
+/// Whether a time is one of the test's, or a remark names it.
+fn is_held(value: &Value, entry: &Entry) -> bool {
+    let quoted = format!("\"{}\"", time(value.amount));
+    let keys = ["duration", "steps", "recovery", "check_every"];
+    keys.iter()
+        .filter_map(|key| entry.value(key))
+        .any(|held| held.contains(&quoted))
+        || entry
+            .doubts
+            .iter()
+            .any(|doubt| doubt.contains(&value.written))
 }
 
 /// Whether a number is part of a word, such as a standard's name, or numbers a note.

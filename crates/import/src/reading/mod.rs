@@ -3,16 +3,18 @@
 mod cycle;
 mod esd;
 mod guided;
+mod handling;
 mod leftover;
+mod retold;
 mod steady;
 mod values;
 
-use crate::entry::{Entry, time};
+use crate::entry::Entry;
 use crate::name::{self, Family, Traits};
 use crate::pattern::re;
 use crate::table::{Row, Words};
 use crate::unit::Unit;
-use values::{Role, Values};
+use values::Values;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Test {
@@ -26,6 +28,9 @@ pub(crate) struct Test {
 type Reading = Result<Vec<Test>, &'static str>;
 
 pub(crate) fn read(row: &Row) -> Reading {
+    if let Some(tests) = retold::read(row) {
+        return Ok(tests);
+    }
     let mut tests = read_values(row)?;
     let values = Values::of(row.cells.iter());
     for test in &mut tests {
@@ -54,26 +59,8 @@ fn read_values(row: &Row) -> Reading {
     }?;
     for test in &mut tests {
         test.entry.doubts.extend(row.doubts.iter().cloned());
-        if let [count] = values::distinct(&with_merged().any(Unit::Pieces))[..]
-            && (1.0..=10.0).contains(&count.amount)
-        {
-            test.entry.set("samples", count.amount.round(), count.line);
-        }
-        match own.find(Unit::Seconds, Role::Recovery)[..] {
-            _ if !test.entry.has("temperature") && !test.entry.has("steps") => {}
-            [from, to, ..] if to.linked && from.amount < to.amount => {
-                test.entry.set(
-                    "recovery",
-                    format!("[\"{}\", \"{}\"]", time(from.amount), time(to.amount)),
-                    from.line,
-                );
-            }
-            [rest, ..] if rest.amount <= 24.0 * crate::unit::HOUR => {
-                test.entry
-                    .set_text("recovery", &time(rest.amount), rest.line)
-            }
-            _ => {}
-        }
+        handling::samples(&with_merged(), &mut test.entry);
+        handling::recovery(&own, &mut test.entry);
     }
     Ok(tests)
 }
@@ -161,6 +148,19 @@ fn by_values(row: &Row, values: &Values, is_cycle: bool) -> Reading {
         }
     }
     Ok(tests)
+}
+
+/// The words that give a row's time, if it is one test of one climate.
+pub(crate) fn steady_time(row: &Row) -> Option<Words> {
+    let values = Values::of(row.cells.iter());
+    let is_steady = name::family(&row.name) == Some(Family::Steady) && worth(row) > 0;
+    match values.stress(Unit::Seconds)[..] {
+        [only] if is_steady => Some(Words {
+            text: only.written.clone(),
+            line: only.line,
+        }),
+        _ => None,
+    }
 }
 
 /// What a row adds to a table's claim to be the reliability table.

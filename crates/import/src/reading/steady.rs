@@ -1,5 +1,6 @@
 //! Rows of one climate: storage, operation, damp heat and image sticking.
 
+use super::handling::LONGEST_REST;
 use super::values::{Role, Value, Values, distinct, doubt_choice, doubt_smudge, one};
 use super::{Reading, Test, powered};
 use crate::entry::{Entry, celsius, number, time};
@@ -22,6 +23,11 @@ pub(super) fn read(row: &Row, values: &Values) -> Reading {
     let mut times = values.stress(Unit::Seconds);
     if times.is_empty() {
         times = values.find(Unit::Seconds, Role::Total);
+    }
+    if times.is_empty() {
+        // "Check after 240 h" gives the length of the test.
+        times = values.find(Unit::Seconds, Role::Recovery);
+        times.retain(|lasting| lasting.amount > LONGEST_REST);
     }
     let different = distinct(&temperatures);
     let (Some(_), Some(_)) = (temperatures.first(), times.first()) else {

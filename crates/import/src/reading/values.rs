@@ -125,9 +125,10 @@ impl Values {
     /// The numbers with no unit that could be temperatures, for a row whose degree signs are lost.
     pub(super) fn unmarked_temperatures(&self) -> Vec<Value> {
         let could_be = |value: &&Value| {
-            value.unit == Unit::Bare
-                && (value.smudged || value.amount >= 10.0)
-                && value.amount <= 150.0
+            // Rows and notes have small numbers, but never a zero or a sign.
+            let is_no_mark =
+                value.amount >= 10.0 || value.amount == 0.0 || value.sign == Sign::Minus;
+            value.unit == Unit::Bare && (value.smudged || is_no_mark) && value.amount <= 150.0
         };
         let signed = |value: &Value| Value {
             amount: if value.sign == Sign::Minus {

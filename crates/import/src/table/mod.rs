@@ -56,6 +56,10 @@ impl Table {
             !claims(&row.name)
                 && (reading::worth(row) > 0 || !row.words().any(|words| claims(&words.text)))
         });
+        let rooms: Vec<_> = table.rows.extract_if(.., |row| row.is_of_room()).collect();
+        table
+            .notes
+            .extend(rooms.into_iter().flat_map(|row| row.cells).flatten());
         table.rows = table.rows.into_iter().flat_map(Row::side_by_side).collect();
         table
     }
@@ -88,6 +92,34 @@ impl Table {
         }
     }
 
+    /// Offers a row of heat or cold that has no time the time of the nearest such row.
+    pub(crate) fn lend_times(&mut self) {
+        let times: Vec<_> = self.rows.iter().map(reading::steady_time).collect();
+        for (index, row) in self.rows.iter_mut().enumerate() {
+            let nearest = times[..index]
+                .iter()
+                .rev()
+                .chain(&times[index..])
+                .flatten()
+                .next();
+            let traits = name::Traits::of(&row.name);
+            // Any other number may be the row's own time, in a unit that was not read.
+            let is_timeless = (traits.hot || traits.cold)
+                && name::family(&row.name) == Some(name::Family::Steady)
+                && reading::worth(row) == 0
+                && row
+                    .quantities()
+                    .all(|found| matches!(found.unit, Unit::Celsius | Unit::Percent));
+            if let Some(time) = nearest.filter(|_| is_timeless) {
+                row.merged.push(vec![time.clone()]);
+                row.doubts.push(format!(
+                    "The row gives no time. Another row's \"{}\" stands in for it: ask the maker.",
+                    time.text
+                ));
+            }
+        }
+    }
+
     /// The notes that read like a test's condition.
     pub(crate) fn strays(&self) -> impl Iterator<Item = &Words> {
         self.notes.iter().filter(|words| {
@@ -114,6 +146,24 @@ impl Table {
 impl Row {
     pub(crate) fn words(&self) -> impl Iterator<Item = &Words> {
         self.cells.iter().flatten()
+    }
+
+    fn quantities(&self) -> impl Iterator<Item = Quantity> {
+        self.words().flat_map(|words| quantities(&words.text))
+    }
+
+    /// Whether it gives only the climate of the room that the tests are made in.
+    fn is_of_room(&self) -> bool {
+        let traits = name::Traits::of(&self.name);
+        let in_room =
+            |found: Quantity| found.unit == Unit::Celsius && (15.0..=30.0).contains(&found.value);
+        !traits.hot
+            && !traits.cold
+            && matches!(name::family(&self.name), None | Some(name::Family::Steady))
+            && self.quantities().any(in_room)
+            && self
+                .quantities()
+                .all(|found| matches!(found.unit, Unit::Percent | Unit::Bare) || in_room(found))
     }
 
     /// Splits a row at each later cell that names another test, if every part is then a test.
@@ -206,7 +256,12 @@ fn heading_unit(heading: &str) -> Option<&'static str> {
         (re!(r"\(min[a-z]*\)|minutes|分钟"), "min"),
         (re!(r"\bdays\b"), "days"),
         (re!(r"^(?:no\.? of |number of )?cycles$|循环次数"), "cycles"),
-        (re!(r"^(?:samples?(?: size)?|qty|quantity)$|\(pcs\)"), "pcs"),
+        (
+            re!(
+                r"^(?:(?:test |no\.? of |number of )?samples?(?: size| q'?ty| quantity)?|(?:test )?(?:q'?ty|quantity)|(?:样品|样本|试验)?数量|样品数)$|\(pcs\)"
+            ),
+            "pcs",
+        ),
     ];
     units
         .iter()

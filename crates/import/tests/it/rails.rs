@@ -66,7 +66,7 @@ fn a_rail_that_may_be_no_input_is_flagged() {
 fn a_supply_with_no_typical_voltage_is_named() {
     let (found, warnings) = rails(&format!("{LOGIC}\nPump supply\tVBAT\t3.4\t-\t4.4\tV"));
     assert_eq!(found, ["VCI 2.9"]);
-    assert!(warnings.contains("No typical voltage was read for VBAT."));
+    assert!(warnings.contains("No rail was read for VBAT."));
 }
 
 #[test]
@@ -87,4 +87,28 @@ fn a_backlight_drivers_input_is_no_bare_string() {
         "{rows}\n7\tVLED\tAnode, from an outside LED driver"
     ));
     assert!(warnings.contains("taken as a bare LED string"));
+}
+
+#[test]
+fn a_supply_with_an_unusual_symbol_or_a_broken_row_is_named() {
+    for (row, name) in [
+        ("Panel supply\tVPNL\t7\t7.5\t8\tV", "VPNL"),
+        ("Interface\tIOVCC\t1.7~VCI\tV", "IOVCC"),
+        ("Interface (VDDI)\tV\t1.7\t3.2", "VDDI"),
+        ("9\tVSP\tPower for the source driver", "VSP"),
+    ] {
+        let (found, warnings) = rails(&format!("{LOGIC}\n{row}"));
+        assert_eq!(found, ["VCI 2.9"]);
+        assert!(
+            warnings.contains(&format!("No rail was read for {name}.")),
+            "{row}: {warnings}"
+        );
+    }
+}
+
+#[test]
+fn vpp_is_a_rail_unless_it_programs_a_memory() {
+    let found = |label| rails(&format!("{LOGIC}\n{label}\tVPP\t7\t7.5\t8\tV")).0;
+    assert_eq!(found("Panel voltage"), ["VCI 2.9", "VPP 7.5"]);
+    assert_eq!(found("OTP voltage"), ["VCI 2.9"]);
 }

@@ -191,3 +191,83 @@ fn a_word_on_power_that_the_test_goes_against_is_flagged() {
         Hot storage | 85°C 168h, normal operation afterwards => 85 °C, 168 h, unpowered",
     );
 }
+
+#[test]
+fn a_cycle_told_again_in_sentences_is_read_by_its_figures() {
+    let row = "Temperature cycle | 1 cycle: [-35°C 45min]→[+75°C 45min], 40 cycles | \
+        The oven takes 20 min to reach 75°C. After 45 minutes it takes 20 min to fall to -35°C.";
+    check(&format!(
+        "{row} => ? -35 °C (45 min) to 75 °C (45 min), 40 cycles"
+    ));
+    let (draft, _) = crate::drafted(format!(
+        "Hot storage\t85°C 500h\n{}",
+        row.replace(" | ", "\t")
+    ));
+    assert!(draft.rows[1].doubts[0].contains("in sentences"));
+    assert!(!draft.text.contains("recovery = "));
+}
+
+/// The doubts on `row`, and the draft.
+fn doubts(row: &str) -> (String, String) {
+    let row = row.replace(" | ", "\t");
+    let (draft, _) = crate::drafted(format!("Reliability\nHot storage\t85°C 500h\n{row}\n"));
+    (draft.rows[1].doubts.join(" "), draft.text)
+}
+
+#[test]
+fn a_value_that_was_chosen_or_is_missing_has_a_doubt_of_its_own() {
+    for (row, doubt) in [
+        (
+            "Cold storage | -35°C 168h, then 3h",
+            "taken as the recovery",
+        ),
+        (
+            "Cold storage | -35°C 168h, recover 3h, or recover 5h",
+            "several times of recovery",
+        ),
+        ("Cold storage | -35°C 168h, recover 48h", "also gives 48h"),
+        ("Cold storage | -35°C 168h, total 500h", "also gives 500h"),
+        ("Cold storage | -35°C 168h | 22 pcs", "asks for 22 pcs"),
+        (
+            "Thermal shock | -35°C/75°C 45min, 2h/cycle, 40 cycles",
+            "do not add up",
+        ),
+        (
+            "Thermal shock | -35°C/75°C 45min, 40 cycles, starting from hot",
+            "its other end",
+        ),
+        ("ESD | Contact 2kV, HBM", "gives no network"),
+        ("ESD | Contact 2kV, 100pF", "No resistance"),
+        ("Vibration | 5 80Hz, 1.2 mm", "range of frequency"),
+    ] {
+        let (doubts, _) = doubts(row);
+        assert!(doubts.contains(doubt), "{row}: {doubts}");
+    }
+}
+
+#[test]
+fn a_time_within_the_stress_is_no_recovery() {
+    let (doubts, text) = doubts("Thermal shock | -35°C 45min, after 20min 75°C 45min, 40 cycles");
+    assert!(doubts.contains("also gives 20min") && !text.contains("recovery = "));
+    check("Cold storage | -35°C, judged after 168h => -35 °C, 168 h, unpowered");
+}
+
+#[test]
+fn a_zero_that_lost_its_unit_is_a_temperature() {
+    check("Low temperature operation | 0 | 168h => ? 0 °C, 168 h, powered");
+}
+
+#[test]
+fn a_row_with_no_time_borrows_one_with_a_doubt() {
+    check(
+        "Low temperature storage | -35±2°C => ? -35 °C, 500 h, unpowered
+        Low temperature storage | -35°C, 168 Std. => unread",
+    );
+}
+
+#[test]
+fn the_climate_of_the_room_is_no_test() {
+    let table =
+        "Reliability\n1\tTemperature and humidity\t22±3°C, 50±10%RH\n2\tHot storage\t85°C 500h\n";
+    assert_eq!(read(table), ["85 °C, 500 h, unpowered"]);
+}

@@ -157,3 +157,13 @@ fn ratings_are_known_by_their_symbols() {
     assert!(draft.text.contains(r#"operating = ["-15 C", "65 C"]"#));
     assert!(draft.text.contains(r#"storage = ["-35 C", "85 C"]"#));
 }
+
+#[test]
+fn a_resolution_follows_its_labels_and_a_second_is_flagged() {
+    let (_, profile) = drafted(SHEET.replace("720 (RGB) x 540", "540(V) x 720(H)"));
+    assert_eq!(profile.module.resolution, (720, 540));
+    let (draft, _) = drafted(SHEET.replace("2. Abs", "Number of dots\t700 x 500\n2. Abs"));
+    assert!(draft.text.contains("also given as 700 × 500"));
+    let (draft, _) = drafted(SHEET.replace("x 540", "x 54 0"));
+    assert!(draft.text.contains("No resolution was found"));
+}
