@@ -7,6 +7,9 @@ use crate::spelling::joint;
 use crate::table::{Row, Words};
 use crate::unit::{HOUR, Unit};
 
+/// The most values of one key that are taken from one note.
+const MAX_STATED: usize = 8;
+
 /// A paragraph of the notes.
 struct Note {
     /// The number that rows cite it by.
@@ -29,59 +32,73 @@ impl Note {
             .map_or(0, |(_, line)| *line)
     }
 
-    /// The first value or range in `unit` whose words before and after it `suit`.
+    /// The values and ranges in `unit` whose words before and after them `suit`.
     fn find(
         &self,
         unit: Unit,
         suit: impl Fn(&str, &Quantity) -> bool,
-    ) -> Option<(Quantity, Option<f64>, String)> {
+    ) -> Vec<(Quantity, Option<f64>, &str)> {
         let found = quantities(&self.text);
-        found.iter().enumerate().find_map(|(index, quantity)| {
+        let extends = |from: &Quantity, to: &Quantity| {
+            to.linked && to.unit == from.unit && to.value > from.value
+        };
+        let suiting = found.chunk_by(extends).filter_map(|range| {
+            let quantity = range.first()?;
             let from = self
                 .text
                 .floor_char_boundary(quantity.span.start.saturating_sub(90));
             let to = self.text.floor_char_boundary(quantity.span.end + 60);
-            let end = found
-                .get(index + 1)
-                .filter(|next| next.linked && next.unit == unit && next.value > quantity.value);
             (quantity.unit == unit && suit(&self.text[from..to], quantity)).then(|| {
                 (
                     quantity.clone(),
-                    end.map(|end| end.value),
-                    self.text[from..quantity.span.start].to_owned(),
+                    range.get(1).map(|end| end.value),
+                    &self.text[from..quantity.span.start],
                 )
             })
-        })
+        });
+        suiting.take(MAX_STATED).collect()
     }
 
-    fn recovery(&self) -> Option<Stated<'_>> {
+    /// Each time that may be the recovery. The longest is first: too long a rest harms least.
+    fn recovery(&self) -> Vec<Stated<'_>> {
         let rests = re!(r"recover|(?:room|normal|ambient|standard) (?:temp|cond)|恢复|[常室]温|室内|"
-            r"(?:hours?|hrs?|h) (?:[a-z]+ )?at 2[0-5] ?[°±~-]");
+            r"(?:hours?|hrs?|h) (?:[a-z]+ ){0,3}at \+?2[0-5] ?[°±~-]|"
+            r"(?:inspect|judg|evaluat|measur)[^.]*\b(?:kept|left)\b|\b(?:kept|left)\b[^.]*(?:inspect|judg|evaluat|measur)");
         // The time that a sample gets to recover from a discharge is another thing.
         let suits = |around: &str, rest: &Quantity| {
             rests.is_match(around)
                 && !around.contains("reset")
                 && (600.0..=48.0 * HOUR).contains(&rest.value)
         };
-        let (rest, end, _) = self.find(Unit::Seconds, suits)?;
-        let value = match end {
-            Some(end) => format!("[\"{}\", \"{}\"]", time(rest.value), time(end)),
-            None => quoted(&time(rest.value)),
-        };
-        Some((value, self.line(rest.span.start), self.number.as_deref()))
+        let mut rests = self.find(Unit::Seconds, suits);
+        rests.sort_by(|a, b| b.0.value.total_cmp(&a.0.value));
+        let stated = rests.into_iter().map(|(rest, end, _)| {
+            let value = match end {
+                Some(end) => format!("[\"{}\", \"{}\"]", time(rest.value), time(end)),
+                None => quoted(&time(rest.value)),
+            };
+            (value, self.line(rest.span.start), self.number.as_deref())
+        });
+        stated.collect()
     }
 
-    fn samples(&self) -> Option<Stated<'_>> {
+    fn samples(&self) -> Vec<Stated<'_>> {
         let counts = re!(r"sample|quantity|qty|样品|样本|数量");
-        let (count, end, before) = self.find(Unit::Pieces, |around, count| {
+        let found = self.find(Unit::Pieces, |around, count| {
             counts.is_match(around) && count.value >= 1.0
-        })?;
-        let at_least = re!(r"(?:less than|at least|min[a-z.]*|≥|至少|不少于) ?$").is_match(&before);
-        let value = match end.or(at_least.then_some(10.0)) {
-            Some(end) if end > count.value => format!("[{}, {}]", count.value.round(), end.round()),
-            _ => count.value.round().to_string(),
-        };
-        Some((value, self.line(count.span.start), self.number.as_deref()))
+        });
+        let stated = found.into_iter().map(|(count, end, before)| {
+            let at_least =
+                re!(r"(?:less than|at least|min[a-z.]*|≥|至少|不少于) ?$").is_match(before);
+            let value = match end.or(at_least.then_some(10.0)) {
+                Some(end) if end > count.value => {
+                    format!("[{}, {}]", count.value.round(), end.round())
+                }
+                _ => count.value.round().to_string(),
+            };
+            (value, self.line(count.span.start), self.number.as_deref())
+        });
+        stated.collect()
     }
 }
 
@@ -126,11 +143,8 @@ impl Notes {
 
     fn stated(&self) -> [(&'static str, Vec<Stated<'_>>); 2] {
         [
-            (
-                "recovery",
-                self.0.iter().filter_map(Note::recovery).collect(),
-            ),
-            ("samples", self.0.iter().filter_map(Note::samples).collect()),
+            ("recovery", self.0.iter().flat_map(Note::recovery).collect()),
+            ("samples", self.0.iter().flat_map(Note::samples).collect()),
         ]
     }
 
@@ -139,10 +153,16 @@ impl Notes {
         for (key, stated) in self.stated() {
             let general = general(key, &stated, rows).map(|(value, ..)| value);
             let cited = stated.iter().find(|(_, _, number)| cites(row, *number));
-            if let Some((value, line, _)) =
+            if let Some((value, line, number)) =
                 cited.filter(|(value, ..)| Some(value) != general && !entry.has(key))
             {
                 entry.set(key, value, *line);
+                if stated
+                    .iter()
+                    .any(|(other, _, its)| its == number && other != value)
+                {
+                    entry.doubt(format!("The row's note gives several values for `{key}`."));
+                }
             }
         }
     }
@@ -164,8 +184,8 @@ impl Notes {
                     "`{key}` is from a note that few rows cite, and is taken for all."
                 ));
             }
-            let uncited = |(other, _, number): &&Stated| {
-                other != value && !rows.iter().any(|row| cites(row, *number))
+            let uncited = |(other, _, its): &&Stated| {
+                other != value && (its == number || !rows.iter().any(|row| cites(row, *its)))
             };
             if let Some((other, ..)) = stated.iter().find(uncited) {
                 entry.doubt(format!(

@@ -52,7 +52,7 @@ pub(crate) fn family(name: &str) -> Option<Family> {
         ),
         (
             re!(
-                r"(?:therm|temp|heat|cold|humid|damp).*(?:shock|cycl)|cycl.*(?:temp|therm)|change of temp|[冷温溫热熱].*(?:冲击|衝擊|衝撃|沖擊|循[环環]|交变)|温度サイクル"
+                r"(?:therm|temp|heat|cold|humid|damp).*(?:shock|cycl)|cycl.*(?:temp|therm)|change of temp|\bt/[cs]\b|\btst\b|[冷温溫热熱].*(?:冲击|衝擊|衝撃|沖擊|循[环環]|交变)|温度サイクル"
             ),
             Family::Cycle,
         ),
@@ -87,7 +87,8 @@ impl Traits {
             r"without (?:power|operat|bias)[a-z]*|static state|[非不](?:工作|通电|动作|運行|运行|操作|動作)"
         );
         // These say nothing of power during the stress.
-        let text = re!(r"cycles? of operation|operational|operator").replace_all(&text, " ");
+        let text = re!(r"(?:cycles?|mode) of operation|energy storage|operational|operator")
+            .replace_all(&text, " ");
         let rest = off.replace_all(&text, " ");
         let stored = re!(r"\bstor(?:age|ed?|ing)|\b(?:[hl]tsl?|ths)\b|[存储贮儲貯]|放置");
         let on = re!(

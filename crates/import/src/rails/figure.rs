@@ -86,11 +86,11 @@ fn figure(line: &Line, headings: [Option<f64>; 3]) -> Option<(String, [Option<f6
     let is_cell = |piece: &&Piece| {
         amount(&piece.text).is_some() || re!(r"^(?:-+|TBD)$").is_match(&piece.text)
     };
+    // A column of conditions, with only a dash, may stand before one of pins.
     let cells: Vec<_> = line.pieces[at + 1..]
-        .iter()
-        .skip_while(|piece| !is_cell(piece))
-        .take_while(is_cell)
-        .collect();
+        .split(|piece| !is_cell(&piece))
+        .find(|run| run.iter().any(|cell| amount(&cell.text).is_some()))
+        .map_or(Vec::new(), Vec::from_iter);
     let range = line.pieces[at + 1..]
         .iter()
         .find_map(|piece| re!(r"^([-+]?[\d.]+) ?(?:to|~) ?([-+]?[\d.]+)$").captures(&piece.text));

@@ -14,7 +14,10 @@ pub(super) fn supplies(lines: &[Line], figures: &[Figure], rails: &[Rail]) -> Op
     let feeds = re!(r"supply|power|电源|供电");
     let rated = figures.iter().filter(|figure| {
         let is_led = re!(r"^v(?:f|l|led|ak)$").is_match(&figure.symbol);
-        is_supply(figure) || !figure.is_current && !is_led && feeds.is_match(&figure.words)
+        let is_akin = re!(r"^[ad]?v(?:dd|cc)").is_match(&figure.symbol);
+        is_supply(figure)
+            || is_akin
+            || !figure.is_current && !is_led && feeds.is_match(&figure.words)
     });
     // A row that is broken, or is in the pin table, has no figures but still has its symbol.
     let mentioned = lines.iter().filter(|line| {

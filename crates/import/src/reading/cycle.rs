@@ -13,13 +13,21 @@ const HALF_HOUR: f64 = 1800.0;
 
 pub(super) fn read(row: &Row, values: &Values) -> Reading {
     let mut entry = Entry::default();
-    let cycles = count(values, &mut entry)?;
+    let counted = count(values, &mut entry);
     let mut dwells: Vec<_> = values
         .all
         .iter()
         .filter(|value| value.role == Role::Stress)
         .filter_map(as_time)
         .collect();
+    // A row may give the length of the test in place of its number of cycles.
+    let length = match counted {
+        Ok(cycles) => cycles.clone(),
+        Err(cause) => dwells
+            .pop_if(|total| total.amount >= 48.0 * HALF_HOUR && values.any(Unit::Cycles).is_empty())
+            .filter(|_| !dwells.is_empty())
+            .ok_or(cause)?,
+    };
     let transfers = values
         .all
         .iter()
@@ -50,7 +58,7 @@ pub(super) fn read(row: &Row, values: &Values) -> Reading {
         && last.amount >= steps.iter().map(|step| step.amount).sum()
     {
         let sum: f64 = steps.iter().map(|step| step.amount).sum();
-        if last.amount > sum && transfer.is_none() && last.amount != sum * cycles.amount {
+        if last.amount > sum && transfer.is_none() && last.amount != sum * length.amount {
             entry.doubt(format!(
                 "\"{}\" is taken as the time of a whole cycle, but is longer than the steps.",
                 last.written
@@ -68,7 +76,17 @@ pub(super) fn read(row: &Row, values: &Values) -> Reading {
         entry.doubt("The short time between the two dwells is read as the transfer.");
     }
     let times = step_times(values, &levels, &dwells, &mut entry);
-    doubt_whole(values, &times, transfer.as_ref(), cycles.amount, &mut entry);
+    let moves = transfer.as_ref().map_or(0.0, |transfer| transfer.amount) * times.len() as f64;
+    let steps: f64 = times.iter().sum();
+    let mut cycles = length;
+    if cycles.unit == Unit::Seconds {
+        cycles.amount = (cycles.amount / (steps + moves)).ceil();
+        entry.doubt(format!(
+            "The row gives no number of cycles. As many are taken as fill {}.",
+            cycles.written
+        ));
+    }
+    doubt_whole(values, [steps, steps + moves], cycles.amount, &mut entry);
     doubt_order(values, &levels, &mut entry);
     let humid = Traits::of(&row.name).humid;
     let dampness = values.stress(Unit::Percent);
@@ -299,7 +317,23 @@ fn step_times(values: &Values, levels: &[Value], dwells: &[Value], entry: &mut E
         .map(|whole| whole.amount);
     let times = match (dwells, whole) {
         _ if dwells.len() == levels.len() => dwells.iter().map(|dwell| dwell.amount).collect(),
-        ([dwell], _) if levels.len() == 2 => vec![dwell.amount; 2],
+        ([dwell], _) if levels.len() == 2 => {
+            // A lone half hour is a dwell, but a lone hour is as often a whole cycle.
+            let is_dwell = re!(r"each|dwell|hold|soak|[各每]").is_match(&values.lower)
+                || values
+                    .stress(Unit::Seconds)
+                    .iter()
+                    .filter(|time| time.amount == dwell.amount)
+                    .count()
+                    > 1;
+            if dwell.amount >= 2.0 * HALF_HOUR && !is_dwell && whole.is_none() {
+                entry.doubt(format!(
+                    "\"{}\" is taken for each step, but may be for a whole cycle.",
+                    dwell.written
+                ));
+            }
+            vec![dwell.amount; 2]
+        }
         ([], Some(whole)) => {
             entry.doubt("The row gives only the time of a whole cycle. It is shared evenly between the steps.");
             vec![whole / levels.len() as f64; levels.len()]
@@ -330,20 +364,13 @@ fn step_times(values: &Values, levels: &[Value], dwells: &[Value], entry: &mut E
     times
 }
 
-/// Flags a time for a cycle or for the test that the steps do not add up to.
-fn doubt_whole(
-    values: &Values,
-    times: &[f64],
-    transfer: Option<&Value>,
-    cycles: f64,
-    entry: &mut Entry,
-) {
-    let steps: f64 = times.iter().sum();
-    let moves = transfer.map_or(0.0, |transfer| transfer.amount) * times.len() as f64;
+/// Flags a time for a cycle or for the test that fits neither of a cycle's `lengths`, which are
+/// without its transfers and with them.
+fn doubt_whole(values: &Values, lengths: [f64; 2], cycles: f64, entry: &mut Entry) {
     for (role, count) in [(Role::WholeCycle, 1.0), (Role::Total, cycles)] {
         for whole in values.find(Unit::Seconds, role) {
             let adds_up = |cycle: &f64| (cycle * count - whole.amount).abs() < 1.0;
-            if ![steps, steps + moves].iter().any(adds_up) {
+            if !lengths.iter().any(adds_up) {
                 entry.doubt(format!(
                     "The steps do not add up to the row's {}.",
                     whole.written

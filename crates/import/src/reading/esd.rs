@@ -6,8 +6,11 @@ use crate::entry::{Entry, number};
 use crate::name::Traits;
 use crate::pattern::re;
 use crate::quantity::Sign;
-use crate::table::Row;
+use crate::table::{Row, Words};
 use crate::unit::Unit;
+
+/// A longer row, in bytes, is not searched for several networks.
+const MAX_SPLIT: usize = 1000;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Mode {
@@ -16,6 +19,48 @@ enum Mode {
 }
 
 pub(super) fn read(row: &Row, values: &Values) -> Reading {
+    let Some(networks) = networks(row, values) else {
+        return Ok(vec![test(row, values, values)?]);
+    };
+    let of_network = |own: &Values| {
+        let mut test = test(row, own, values)?;
+        test.entry.doubt("The row gives several networks, and each is a test. Check which level goes with which.");
+        Ok(test)
+    };
+    networks.iter().map(of_network).collect()
+}
+
+/// The values of each network, if the row gives several and each has its own levels.
+fn networks(row: &Row, values: &Values) -> Option<Vec<Values>> {
+    if distinct(&values.any(Unit::Picofarads)).len() < 2 || values.text.len() > MAX_SPLIT {
+        return None;
+    }
+    let of = |words: &Vec<Words>| Values::of([words].into_iter());
+    let gives = |words: &Vec<Words>| {
+        let values = of(words);
+        [Unit::Volts, Unit::Picofarads].map(|unit| !values.any(unit).is_empty())
+    };
+    let mut parts: Vec<Vec<Words>> = Vec::new();
+    for words in row.words() {
+        for text in words.text.split(';') {
+            let next = vec![Words {
+                text: text.to_owned(),
+                line: words.line,
+            }];
+            match parts.last_mut() {
+                Some(last) if gives(last) != [true; 2] || gives(&next) == [false; 2] => {
+                    last.extend(next)
+                }
+                _ => parts.push(next),
+            }
+        }
+    }
+    let is_whole = parts.len() > 1 && parts.iter().all(|part| gives(part) == [true; 2]);
+    is_whole.then(|| parts.iter().map(of).collect())
+}
+
+/// The test that `values` give, which are among those of the `whole` row.
+fn test(row: &Row, values: &Values, whole: &Values) -> Result<Test, &'static str> {
     let mut entry = Entry::default();
     let levels = levels(values, &mut entry);
     if levels.is_empty() {
@@ -73,27 +118,30 @@ pub(super) fn read(row: &Row, values: &Values) -> Reading {
     ) {
         entry.set("count", count.amount.round(), count.line);
     }
-    if let Some(powered) = super::powered(row, values) {
+    if let Some(powered) = super::powered(row, whole) {
         entry.set("powered", powered, row.line);
     } else {
         entry.assume("The row does not say whether the samples are powered. They are, unless a heading over the row says otherwise: then set `powered = false`.");
     }
-    if let Some(class) =
-        re!(r"(?:class|criteri[a-z]+|level) ?:? ?([abc])\b").captures(&values.lower)
-    {
-        entry.set_text("class", &class[1].to_ascii_uppercase(), levels[0].line);
+    let classes = re!(r"(?:class|criteri[a-z]+|level) ?:? ?([abc])\b").captures_iter(&values.lower);
+    let classes: Vec<_> = classes.map(|class| class[1].to_ascii_uppercase()).collect();
+    if let Some(class) = classes.first() {
+        entry.set_text("class", class, levels[0].line);
+        if classes.iter().any(|other| other != class) {
+            entry.doubt(format!("The row gives several classes. {class} is taken."));
+        }
     }
-    let traits = Traits::of(&values.text);
+    let traits = super::during_stress(whole);
     if traits.powered && traits.unpowered && Traits::of(&row.name).power().is_none() {
         entry.doubt(
             "The row speaks of powered and of unpowered samples. Check which levels are for which.",
         );
     }
-    Ok(vec![Test {
+    Ok(Test {
         id: "esd",
         kind: "esd",
         entry,
-    }])
+    })
 }
 
 /// Says so where the profile's default network stands in for the row's.

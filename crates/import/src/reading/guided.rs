@@ -89,7 +89,7 @@ fn vibration(values: &Values, entry: &mut Entry) -> (&'static str, &'static str)
         );
     }
     let each_axis = re!(
-        r"^[ .)]*(?:(?:for|in|on|along) )?(?:each|every|per|/) ?(?:of )?(?:the )?(?:direction|ax[ie]s|\(?[±]?x)"
+        r"^[ .)]*(?:(?:for|in|on|of|along) )?(?:each|every|per|/) ?(?:of )?(?:the )?(?:direction|ax[ie]s|\(?[±]?x)"
     );
     let per_axis = |lasting: &&Value| {
         each_axis.is_match(&lasting.after)
@@ -98,11 +98,36 @@ fn vibration(values: &Values, entry: &mut Entry) -> (&'static str, &'static str)
     };
     let mut times = values.stress(Unit::Seconds);
     times.extend(values.find(Unit::Seconds, Role::Interval));
+    // In "X and Y 1 h each, Z: 30 min" no one time holds for all.
+    let differs = times.iter().any(|lasting| {
+        !per_axis(lasting) && re!(r"\b[xyz](?:[ -]axis)?[ :]*$").is_match(&lasting.before)
+    });
     times.retain(per_axis);
-    if let Some(lasting) = sole(&times) {
+    if let Some(axes) = some_axes(values) {
+        entry.set("axes", format!("{axes:?}"), None);
+        entry.doubt(format!(
+            "The row names only {} of the axes.",
+            axes.join(" and ")
+        ));
+    }
+    if let Some(lasting) = sole(&times).filter(|_| !differs) {
         entry.set_text("duration", &time(lasting.amount), lasting.line);
     }
     ("vibration", "vibration")
+}
+
+/// The axes that the row names, if it names some and not all.
+fn some_axes(values: &Values) -> Option<Vec<&'static str>> {
+    let words = re!(r"\b[xyz]{1,3}\b").find_iter(&values.lower);
+    let letters: String = words
+        .map(|word| word.as_str())
+        .collect::<String>()
+        .to_ascii_uppercase();
+    let mut axes = vec!["X", "Y", "Z"];
+    axes.retain(|axis| letters.contains(axis));
+    // A lone x is mostly a sign of multiplication.
+    let multiplies = axes == ["X"] && !re!(r"\bx[ -]?(?:ax|dir)|±x").is_match(&values.lower);
+    ((1..3).contains(&axes.len()) && !multiplies).then_some(axes)
 }
 
 fn drop(values: &Values, entry: &mut Entry) -> (&'static str, &'static str) {
@@ -124,6 +149,21 @@ fn drop(values: &Values, entry: &mut Entry) -> (&'static str, &'static str) {
                 .into_iter()
                 .flatten()
                 .for_each(|(key, count)| entry.set(key, count, line));
+            let keys = ["corners", "edges", "faces"];
+            let drops: f64 = keys
+                .iter()
+                .filter_map(|key| entry.value(key)?.parse::<f64>().ok())
+                .sum();
+            let repeats = values.any(Unit::Times);
+            if let Some(repeat) = repeats
+                .iter()
+                .find(|times| ![1.0, drops].contains(&times.amount))
+            {
+                entry.doubt(format!(
+                    "The row says \"{}\", but each drop is drafted once.",
+                    repeat.written
+                ));
+            }
         }
     }
     ("drop", "drop")
@@ -146,6 +186,12 @@ fn shock(values: &Values, entry: &mut Entry) -> (&'static str, &'static str) {
         entry.set("count", count.amount.round(), count.line);
     } else {
         entry.doubt("The number of shocks in each direction was not read. Add `count`.");
+    }
+    if let Some(axes) = some_axes(values) {
+        entry.doubt(format!(
+            "The row names only {} of the axes. Set `directions`.",
+            axes.join(" and ")
+        ));
     }
     ("mechanical-shock", "mechanical-shock")
 }

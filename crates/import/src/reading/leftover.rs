@@ -64,9 +64,10 @@ fn is_held(value: &Value, entry: &Entry) -> bool {
             .any(|doubt| doubt.contains(&value.written))
 }
 
-/// Whether a number is part of a word, such as a standard's name, or numbers a note.
+/// Whether a number is part of a word, such as a standard's name, numbers a note or counts places.
 fn is_code(value: &Value, values: &Values) -> bool {
-    re!(r"(?:[a-z]|notes? )(?:[\d./-]*|[\d./-]+ :)$").is_match(&values.lower[..value.at])
+    re!(r"^ ?(?:points?|places|locations)\b").is_match(&value.after)
+        || re!(r"(?:[a-z]|notes? )(?:[\d./-]*|[\d./-]+ :)$").is_match(&values.lower[..value.at])
 }
 
 /// Flags a word on power that the test goes against, in the row or in a cell that it shares.

@@ -83,7 +83,11 @@ fn interpret(row: &Row, values: &Values) -> Reading {
     // A maker who copies a row may forget to change its name.
     let is_telling = has(Unit::Picofarads) || has(Unit::Gravities) || has(Unit::Millimetres);
     as_family(family, row, values).or_else(|cause| {
-        let tests = by_values(row, values, false).ok();
+        let unnamed = Row {
+            name: String::new(),
+            ..row.clone()
+        };
+        let tests = by_values(&unnamed, values, false).ok();
         tests
             .filter(|tests| {
                 is_telling && !has(Unit::Celsius) && tests.iter().all(|test| test.kind != "other")
@@ -216,5 +220,27 @@ pub(crate) fn misfit(row: &Row) -> f64 {
 fn powered(row: &Row, values: &Values) -> Option<bool> {
     Traits::of(&row.name)
         .power()
-        .or_else(|| Traits::of(&values.text).power())
+        .or_else(|| during_stress(values).power())
+}
+
+/// What a row says, but for its clauses on how the samples rest and must work afterwards.
+fn during_stress(values: &Values) -> Traits {
+    let later = re!(r"\bafter(?:wards?)?\b|\bthen\b|normal(?:ly)?\b|malfunction|正常|[验试]后");
+    let clauses = values
+        .lower
+        .split([',', ';', '|', '。'])
+        .flat_map(|part| part.split(". "));
+    // The later time starts at its cue, or at a verb that leads up to it.
+    let during = clauses.map(|clause| match later.find(clause) {
+        Some(cue) => {
+            let verb = re!(r"\b(?:shall|should|must|will|can|no|(?:work|operate)s?)\b|工作正常")
+                .find(clause);
+            &clause[..verb.map_or(cue.start(), |verb| verb.start().min(cue.start()))]
+        }
+        None => clause,
+    });
+    let switched = re!(r"power(?:ed)? ?(?:on|off)\b")
+        .find_iter(&values.lower)
+        .map(|words| words.as_str());
+    Traits::of(&during.chain(switched).collect::<Vec<_>>().join(", "))
 }

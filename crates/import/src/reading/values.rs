@@ -113,7 +113,15 @@ impl Values {
             {
                 (all[at].role, all[at - 1].role) = (Role::Recovery, Role::Recovery);
             }
-            // So is the temperature in "2 h at 25°C".
+            let is_one_cycle = (all[at - 1].unit, all[at - 1].amount) == (Unit::Cycles, 1.0);
+            if is_one_cycle
+                && all[at].unit == Unit::Seconds
+                && re!(r"^ ?(?:[:=(]|is) ?$").is_match(&all[at].before)
+                && !re!(r"^ ?(?:at\b|[@(/])").is_match(&all[at].after)
+            {
+                all[at].role = Role::WholeCycle;
+            }
+            // In "2 h at 25°C" the temperature is for the same thing as the time.
             let in_room = all[at].unit == Unit::Celsius && (15.0..=30.0).contains(&all[at].amount);
             if in_room && all[at - 1].role == Role::Recovery && all[at].before.len() < 16 {
                 all[at].role = Role::Recovery;

@@ -112,3 +112,11 @@ fn vpp_is_a_rail_unless_it_programs_a_memory() {
     assert_eq!(found("Panel voltage"), ["VCI 2.9", "VPP 7.5"]);
     assert_eq!(found("OTP voltage"), ["VCI 2.9"]);
 }
+
+#[test]
+fn a_column_of_pins_may_stand_before_the_figures() {
+    assert_eq!(
+        rails("Logic supply\tVCI\t-\tVCI\t2.6\t2.9\t3.2\tV").0,
+        ["VCI 2.9"]
+    );
+}

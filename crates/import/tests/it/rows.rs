@@ -122,7 +122,7 @@ fn what_may_be_wrong_is_flagged_or_unread() {
         High humidity storage | 55°C 168h => unread
         High humidity storage | 55°C 88~93%RH 168h => ? 55 °C, 93 %RH, 168 h, unpowered
         Low temperature storage | -35\u{FFFD} 168h => ? -35 °C, 168 h, unpowered
-        Low temperature storage | ±3kV, 100pF, 1500Ω => ? ±3 kV contact, 100 pF, 1.5 kΩ, class B, unpowered
+        Low temperature storage | ±3kV, 100pF, 1500Ω => ? ±3 kV contact, 100 pF, 1.5 kΩ, class B, powered
         ESD | Contact 6kV, 150pF, 330kΩ => ? ±6 kV contact, 150 pF, 330 Ω, class B, powered
         Thermal shock | -35\u{FFFD}/75\u{FFFD}, 45 min, 40 cycles => ? -35 °C (45 min) to 75 °C (45 min), 40 cycles
         Temp. cycle | -35°C→25°C→75°C→25°C→-35°C, 45min 10min 45min 10min 45min, 40 cycles => ? -35 °C (45 min) to 25 °C (10 min) to 75 °C (45 min) to 25 °C (10 min), 40 cycles
@@ -270,4 +270,55 @@ fn the_climate_of_the_room_is_no_test() {
     let table =
         "Reliability\n1\tTemperature and humidity\t22±3°C, 50±10%RH\n2\tHot storage\t85°C 500h\n";
     assert_eq!(read(table), ["85 °C, 500 h, unpowered"]);
+}
+
+#[test]
+fn how_samples_must_work_afterwards_says_nothing_of_power() {
+    check(
+        "High temperature | 75°C 168h. It shall work after the test => ? 75 °C, 168 h, unpowered
+        Damp heat | 55°C 93%RH 168h, normal operation afterwards => 55 °C, 93 %RH, 168 h, unpowered
+        高温高湿 | 55℃ 93%RH 168h 试验后工作正常 => 55 °C, 93 %RH, 168 h, unpowered
+        Damp heat | 55°C 93%RH 168h, then 3h in the normal room, power on => 55 °C, 93 %RH, 168 h, powered
+        T/S | -35°C/75°C 45min, 40 cycles. It must operate normally => -35 °C (45 min) to 75 °C (45 min), 40 cycles
+        ESD | Air 6kV, energy storage 150pF, 330Ω, 20 points => ±6 kV air, 150 pF, 330 Ω, class B, powered",
+    );
+}
+
+#[test]
+fn a_cycles_time_may_be_that_of_a_step_a_cycle_or_the_test() {
+    check(
+        "Thermal shock | -35°C to 75°C, 1 cycle = 3h, 40 cycles => ? -35 °C (1 h 30 min) to 75 °C (1 h 30 min), 40 cycles
+        Thermal shock | -35°C to 75°C, 2h, 40 cycles => ? -35 °C (2 h) to 75 °C (2 h), 40 cycles
+        Thermal shock | -35°C to 75°C, 2h each, 40 cycles => -35 °C (2 h) to 75 °C (2 h), 40 cycles
+        Thermal shock | -35°C 1h, 75°C 1h | 168h => ? -35 °C (1 h) to 75 °C (1 h), 84 cycles",
+    );
+}
+
+#[test]
+fn each_network_of_a_discharge_is_a_test() {
+    check(
+        "ESD | Air 6kV, 150pF, 330Ω; contact 300V, 200pF, 0Ω => \
+        ? ±6 kV air, 150 pF, 330 Ω, class B, powered + ? ±300 V contact, 200 pF, 0 Ω, class B, powered",
+    );
+}
+
+#[test]
+fn a_default_that_the_row_goes_against_is_flagged() {
+    for (row, doubt) in [
+        (
+            "ESD | Contact 6kV class A, air 12kV class C",
+            "several classes",
+        ),
+        ("Vibration | 5-80Hz, 1.2 mm, along Z", "only Z"),
+        ("Shock | 50G, 11ms, ±X ±Y, 2 times each", "only X and Y"),
+        (
+            "Drop | 90 cm, 1 corner, 3 edges, 6 faces, 2 times",
+            "drafted once",
+        ),
+    ] {
+        let (doubts, _) = doubts(row);
+        assert!(doubts.contains(doubt), "{row}: {doubts}");
+    }
+    let (_, text) = doubts("Vibration | 5-80Hz, X and Y: 1 h each axis, Z: 20 min");
+    assert!(!text.contains("duration = \"1 h\""));
 }

@@ -167,3 +167,12 @@ fn a_resolution_follows_its_labels_and_a_second_is_flagged() {
     let (draft, _) = drafted(SHEET.replace("x 540", "x 54 0"));
     assert!(draft.text.contains("No resolution was found"));
 }
+
+#[test]
+fn of_two_times_in_a_note_the_longer_is_the_recovery_and_the_other_is_named() {
+    let (draft, profile) = drafted(
+        "Hot storage\t85°C 500h\nNote: Come back to room temperature in 20 minutes. Judge what was left for 3 hours.\n",
+    );
+    assert_eq!(profile.tests[0].recovery.min.as_secs(), 3 * 3600);
+    assert!(draft.text.contains("also give 20 min for `recovery`"));
+}
