@@ -1,5 +1,7 @@
 //! The notes around the table: recovery, samples, and what fails one.
 
+use std::ops::RangeInclusive;
+
 use crate::entry::{Entry, list, number, quoted, time};
 use crate::pattern::re;
 use crate::quantity::{Quantity, quantities};
@@ -7,6 +9,8 @@ use crate::spelling::joint;
 use crate::table::{Row, Words};
 use crate::unit::{HOUR, Unit};
 
+/// How long a recovery may be, in seconds.
+const RESTS: RangeInclusive<f64> = 600.0..=48.0 * HOUR;
 /// The most values of one key that are taken from one note.
 const MAX_STATED: usize = 8;
 
@@ -63,12 +67,11 @@ impl Note {
     fn recovery(&self) -> Vec<Stated<'_>> {
         let rests = re!(r"recover|(?:room|normal|ambient|standard) (?:temp|cond)|恢复|[常室]温|室内|"
             r"(?:hours?|hrs?|h) (?:[a-z]+ ){0,3}at \+?2[0-5] ?[°±~-]|"
+            r"(?:inspected|judged|checked|evaluated|conducted|measured) after \d|"
             r"(?:inspect|judg|evaluat|measur)[^.]*\b(?:kept|left)\b|\b(?:kept|left)\b[^.]*(?:inspect|judg|evaluat|measur)");
         // The time that a sample gets to recover from a discharge is another thing.
         let suits = |around: &str, rest: &Quantity| {
-            rests.is_match(around)
-                && !around.contains("reset")
-                && (600.0..=48.0 * HOUR).contains(&rest.value)
+            rests.is_match(around) && !around.contains("reset") && RESTS.contains(&rest.value)
         };
         let mut rests = self.find(Unit::Seconds, suits);
         rests.sort_by(|a, b| b.0.value.total_cmp(&a.0.value));
@@ -194,11 +197,14 @@ impl Notes {
                 ));
             }
         }
+        self.doubt_default_recovery(&mut entry);
         self.defects(&mut entry);
         let doubled = re!(
             r"(?:current|idd|电流)[^.;]{0,60}(?:twice|double|two times|[两二]倍|\b(\d(?:\.\d)?) ?(?:times|倍))"
         );
-        let changed = re!(r"current[^.;]{0,60}within ?± ?(\d{1,2}) ?% of (?:the )?initial");
+        let changed = re!(
+            r"current[^.;]{0,60}within ?(?:± ?(\d{1,2}) ?% of (?:the )?initial|(?:the )?initial value ?± ?(\d{1,2}) ?%)"
+        );
         if let Some((line, ratio)) = self.search(doubled) {
             entry.set("max_current_ratio", number(ratio.unwrap_or(2.0)), line);
         } else if let Some((line, Some(share))) = self.search(changed) {
@@ -216,6 +222,23 @@ impl Notes {
             entry.set("reuse", false, line);
         }
         entry
+    }
+
+    /// Names a time in the notes that may be the recovery, where none was known as that.
+    fn doubt_default_recovery(&self, entry: &mut Entry) {
+        let suits = |around: &str, rest: &Quantity| {
+            RESTS.contains(&rest.value) && !around.contains("reset")
+        };
+        let mut times = self
+            .0
+            .iter()
+            .flat_map(|note| note.find(Unit::Seconds, suits));
+        if let Some((rest, ..)) = times.next().filter(|_| !entry.has("recovery")) {
+            entry.doubt(format!(
+                "The notes give {}, which may be the `recovery`.",
+                time(rest.value)
+            ));
+        }
     }
 
     /// The `[optics]` section, if the notes limit the loss of luminance.

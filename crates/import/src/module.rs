@@ -34,13 +34,10 @@ pub(crate) fn read(lines: &[(usize, String)], first: &[Line], file: &str) -> (En
     match resolution(lines) {
         Some(((across, down), line)) => {
             entry.set("resolution", format!("[{across}, {down}]"), line);
-            let later = lines.partition_point(|(at, _)| *at <= line);
-            let labelled = lines[later..]
-                .iter()
-                .filter(|(_, text)| is_resolution(text));
+            let labelled = lines.iter().filter(|(_, text)| is_resolution(text));
             let other = labelled
                 .filter_map(|line| resolution(std::slice::from_ref(line)))
-                .find(|(size, _)| ![(across, down), (down, across)].contains(size));
+                .find(|(size, _)| *size != (across, down));
             if let Some(((across, down), _)) = other {
                 entry.doubt(format!(
                     "The resolution is also given as {across} × {down}."
@@ -145,13 +142,20 @@ fn resolution(lines: &[(usize, String)]) -> Option<((u32, u32), usize)> {
             .find(|(_, text)| !text.contains("mm"))
     };
     let by_label = labelled.clone().find_map(|at| pixels(&lines[at]));
+    // A cover may give the two numbers either way round. A table says which is across.
+    let oriented = labelled
+        .clone()
+        .filter(|at| re!(r"\([hv]\)").is_match(&lines[*at].1))
+        .filter_map(|at| pixels(&lines[at]))
+        .find(|((across, down), _)| by_label.is_some_and(|(size, _)| size == (*down, *across)));
     let by_colours = || {
         lines
             .iter()
             .filter(|(_, text)| text.contains("rgb"))
             .find_map(pixels)
     };
-    by_label
+    oriented
+        .or(by_label)
         .or_else(by_colours)
         .or_else(|| labelled.filter_map(beside).find_map(pixels))
 }

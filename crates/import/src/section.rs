@@ -118,7 +118,9 @@ fn is_title(line: &Line) -> bool {
         r"reliabilit|(?:environment(?:al)?|endurance|durability|qualification) (?:stress )?test[a-z]*(?: [a-z]+)?[ :.]*$|可靠[性度]|信[赖賴頼]性|环境[试测实]"
     );
     let in_contents = re!(r"[.…·_-]{3} ?\d*$").is_match(&text);
+    let ends_sentence = text.ends_with('.') && line.text().starts_with(char::is_lowercase);
     !in_contents
+        && !ends_sentence
         && text.len() < 90
         && words.is_match(&text)
         && name::is_label(name::unnumbered(&text).0)

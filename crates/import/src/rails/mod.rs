@@ -26,7 +26,7 @@ pub(crate) fn read(lines: &[Line]) -> (Vec<Rail>, Vec<String>) {
         if figure.columns[1].is_some() && !rails.iter().any(|rail| rail.name == name) {
             let is_first = rails
                 .iter()
-                .all(|rail| ["VLCD", "VPP"].contains(&rail.name.as_str()));
+                .all(|rail| ["VLCD", "VPP", "VGH", "VGL", "VCOM"].contains(&rail.name.as_str()));
             let mut rail = supply_rail(name, figure, &figures, is_first);
             doubt_input(&mut rail, figure, lines);
             rails.push(rail);

@@ -339,7 +339,7 @@ fn step_times(values: &Values, levels: &[Value], dwells: &[Value], entry: &mut E
             vec![whole / levels.len() as f64; levels.len()]
         }
         ([], None) => {
-            entry.doubt("The row gives no time at each temperature. 30 min is taken.");
+            entry.doubt("The row gives no time at each temperature. 30 min is taken. If it has a drawing, take the steps from that.");
             vec![HALF_HOUR; levels.len()]
         }
         ([first, ..], _) => {

@@ -89,7 +89,7 @@ fn vibration(values: &Values, entry: &mut Entry) -> (&'static str, &'static str)
         );
     }
     let each_axis = re!(
-        r"^[ .)]*(?:(?:for|in|on|of|along) )?(?:each|every|per|/) ?(?:of )?(?:the )?(?:direction|ax[ie]s|\(?[±]?x)"
+        r"^[ .)]*(?:(?:for|in|on|of|along) )?(?:/? ?each|every|per|/) ?(?:of )?(?:the )?(?:direction|ax[ie]s|\(?[±]?x)"
     );
     let per_axis = |lasting: &&Value| {
         each_axis.is_match(&lasting.after)

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use crate::name;
 use crate::pattern::re;
-use crate::quantity::{Quantity, has_quantity, quantities};
+use crate::quantity::{Quantity, Sign, has_quantity, quantities};
 use crate::reading;
 use crate::source::{Line, Piece};
 use crate::unit::Unit;
@@ -126,7 +126,13 @@ impl Table {
             let found = quantities(&words.text);
             let stresses = |q: &Quantity| match q.unit {
                 Unit::Celsius => {
-                    !(10.0..=35.0).contains(&q.value)
+                    // The dash in "20°C-25°C" is no minus.
+                    let degrees = if q.sign == Sign::Dash {
+                        q.value.abs()
+                    } else {
+                        q.value
+                    };
+                    !(10.0..=35.0).contains(&degrees)
                         && found.iter().any(|other| other.unit == Unit::Seconds)
                 }
                 Unit::Volts => q.value >= 200.0,

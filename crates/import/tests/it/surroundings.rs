@@ -176,3 +176,26 @@ fn of_two_times_in_a_note_the_longer_is_the_recovery_and_the_other_is_named() {
     assert_eq!(profile.tests[0].recovery.min.as_secs(), 3 * 3600);
     assert!(draft.text.contains("also give 20 min for `recovery`"));
 }
+
+#[test]
+fn a_resolution_that_is_given_both_ways_follows_its_axes() {
+    let sheet = SHEET
+        .replace("Contents", "Resolution: 540*720")
+        .replace("720 (RGB) x 540", "720(H) x 540(V)");
+    let (draft, profile) = drafted(sheet);
+    assert_eq!(profile.module.resolution, (720, 540));
+    assert!(draft.text.contains("also given as 540 × 720"));
+}
+
+#[test]
+fn a_time_in_the_notes_is_the_recovery_or_is_named() {
+    let text = |note| {
+        drafted(format!("Hot storage\t85°C 500h\nNote: {note}\n"))
+            .0
+            .text
+    };
+    assert!(text("Panels are checked after 5 hours.").contains("recovery = \"5 h\""));
+    assert!(text("Allow 5 hours on the shelf.").contains("5 h, which may be the `recovery`"));
+    assert!(!text("Rest for 5 hours at 21°C-24°C.").contains("in no row"));
+    assert!(text("The current stays within the initial value ±15%.").contains("change = \"15 %\""));
+}
