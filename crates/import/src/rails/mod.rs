@@ -4,6 +4,7 @@
 
 mod figure;
 mod omitted;
+mod pins;
 
 use crate::entry::{Entry, number, quoted};
 use crate::pattern::re;
@@ -74,7 +75,7 @@ pub(crate) fn read(lines: &[Line]) -> (Vec<Rail>, Vec<String>) {
         converter.is_match(&text) && re!(r"\bv?(?:led|bl)|back ?-?light").is_match(&text)
     });
     match (voltage, current) {
-        (Some(voltage), _) if voltage.symbol == "vled" && feeds_driver(lines) => {
+        (Some(voltage), _) if voltage.symbol == "vled" && pins::feed_driver(lines) => {
             let mut rail = supply_rail("VLED".into(), voltage, &figures, false);
             rail.entry.doubt("VLED is taken as the input of a backlight driver. A bare LED string needs `drive = \"current\"` instead.");
             rails.push(rail);
@@ -96,16 +97,6 @@ pub(crate) fn read(lines: &[Line]) -> (Vec<Rail>, Vec<String>) {
         )
     });
     (rails, left_out)
-}
-
-/// Whether a pin table gives VLED as the supply of a driver on the module.
-fn feeds_driver(lines: &[Line]) -> bool {
-    let pin = re!(
-        r"^\d[\d ,~-]* v[ _]?led\b.*(?:power|supply).* (?:for|of) (?:the )?(?:led|back ?light) driver"
-    );
-    lines
-        .iter()
-        .any(|line| pin.is_match(&line.text().to_ascii_lowercase()))
 }
 
 fn is_supply(figure: &Figure) -> bool {
@@ -131,19 +122,8 @@ fn doubt_input(rail: &mut Rail, voltage: &Figure, lines: &[Line]) {
         .map(|line| line.text().to_ascii_lowercase());
     let inner = re!(r"generated|internal|built-? ?in|regulat|内部");
     let name = &rail.name;
-    let pin = |line: &Line| {
-        line.pieces
-            .iter()
-            .take(2)
-            .any(|piece| piece.text.eq_ignore_ascii_case(name))
-    };
-    let of_pin = lines.iter().enumerate().filter(|(_, line)| pin(line));
-    let made = re!(r"(?:generated|regulated) internally|internally (?:generated|regulated)");
-    let is_made = of_pin
-        .flat_map(|(at, _)| &lines[at.saturating_sub(1)..lines.len().min(at + 2)])
-        .any(|line| made.is_match(&line.text().to_ascii_lowercase()));
     if voltage.words.contains("output")
-        || is_made
+        || pins::call_inner(lines, name)
         || name == "VPP"
         || label
             .chain([voltage.words.clone()])
@@ -157,6 +137,8 @@ fn doubt_input(rail: &mut Rail, voltage: &Figure, lines: &[Line]) {
             .doubt("VIN may be the level of a signal. Check in the pin table that it is a supply.");
     } else if name == "VBL" {
         rail.entry.doubt("VBL is taken as the input of a backlight driver. A bare LED string needs `drive = \"current\"` instead.");
+    } else if let Some(doubt) = pins::doubt(lines, name) {
+        rail.entry.doubt(doubt);
     }
 }
 

@@ -14,7 +14,7 @@ pub(super) fn supplies(lines: &[Line], figures: &[Figure], rails: &[Rail]) -> Op
     let feeds = re!(r"supply|power|电源|供电");
     let rated = figures.iter().filter(|figure| {
         let is_led = re!(r"^v(?:f|l|led|ak)$").is_match(&figure.symbol);
-        let is_akin = re!(r"^[ad]?v(?:dd|cc)").is_match(&figure.symbol);
+        let is_akin = re!(r"^[ad]?v(?:dd|cc|ee)").is_match(&figure.symbol);
         is_supply(figure)
             || is_akin
             || !figure.is_current && !is_led && feeds.is_match(&figure.words)
@@ -29,7 +29,7 @@ pub(super) fn supplies(lines: &[Line], figures: &[Figure], rails: &[Rail]) -> Op
         .flat_map(|line| line.pieces.iter().take(3))
         .flat_map(|piece| piece.text.split(['/', '(', ')', ',']))
         .map(|word| word.replace([' ', '_'], "").to_ascii_lowercase())
-        .filter(|word| is_usual(word));
+        .filter(|word| is_usual(word) || re!(r"^v(?:cc|dd)\d{1,2}v\d?$").is_match(word));
     let names: BTreeSet<_> = rated
         .map(|figure| figure.symbol.clone())
         .chain(symbols)

@@ -120,3 +120,12 @@ fn a_column_of_pins_may_stand_before_the_figures() {
         ["VCI 2.9"]
     );
 }
+
+#[test]
+fn a_rail_is_flagged_unless_a_pin_takes_it() {
+    let warnings = |pin| rails(&format!("{LOGIC}\n2,3\t{pin}")).1;
+    assert!(warnings("VCC5V\tPower").contains("No pin called VCI"));
+    assert!(warnings("VCC5V\tPower").contains("No rail was read for VCC5V"));
+    assert!(warnings("VCI\tTo a capacitor").contains("The pin VCI may be an output"));
+    assert!(!warnings("VCI 2.9V\tPower").contains("VCI"));
+}
