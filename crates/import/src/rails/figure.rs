@@ -13,6 +13,8 @@ pub(super) struct Figure {
     pub(super) columns: [Option<f64>; 3],
     pub(super) is_current: bool,
     pub(super) is_absolute: bool,
+    /// Whether it is a current whose symbol also stands for the line above or below.
+    pub(super) is_one_of_several: bool,
 }
 
 pub(super) fn figures(lines: &[Line]) -> Vec<Figure> {
@@ -51,10 +53,21 @@ pub(super) fn figures(lines: &[Line]) -> Vec<Figure> {
                 columns,
                 is_current,
                 is_absolute,
+                is_one_of_several: is_current
+                    && lines[index.saturating_sub(1)..lines.len().min(index + 2)]
+                        .iter()
+                        .any(is_unnamed_current),
             });
         }
     }
     figures
+}
+
+/// Whether a line gives a current with only its condition before it, as under a merged cell.
+fn is_unnamed_current(line: &Line) -> bool {
+    re!(r"(?i-u)^(?:\(?note|[\d(-]|white|black|all )").is_match(&line.text())
+        && line.pieces.iter().any(|piece| piece.text == "mA")
+        && figure(line, [None; 3]).is_none()
 }
 
 /// A row's symbol and columns, and whether it is of a current.

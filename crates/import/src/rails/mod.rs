@@ -233,8 +233,12 @@ fn supply_rail(name: String, voltage: &Figure, figures: &[Figure], is_first: boo
                 table([None, current.columns[1], current.columns[2]], "mA"),
                 current.line,
             );
-            if re!(r"mosaic|white|black|pattern").is_match(&current.words) {
-                entry.doubt(format!("{name}'s current is given for one pattern, and others may draw more. Add each pattern's own limits."));
+            let differs = |other: &Figure| other.columns != current.columns;
+            if re!(r"mosaic|white|black|pattern|\d ?%").is_match(&current.words)
+                || current.is_one_of_several
+                || figures.iter().filter(draws).any(differs)
+            {
+                entry.doubt(format!("{name}'s current is given for one pattern or mode, and others may draw more. Add each pattern's own limits."));
             }
         }
         None => {

@@ -23,6 +23,7 @@ pub(super) fn supplies(lines: &[Line], figures: &[Figure], rails: &[Rail]) -> Op
     let mentioned = lines.iter().filter(|line| {
         line.pieces.len() > 1
             && (line.pieces.iter().any(|piece| piece.text == "V")
+                || line.pieces[0].text.parse::<u8>().is_ok()
                 || feeds.is_match(&line.text().to_ascii_lowercase()))
     });
     let symbols = mentioned

@@ -5,6 +5,7 @@ mod esd;
 mod guided;
 mod handling;
 mod leftover;
+mod levels;
 mod retold;
 mod steady;
 mod values;

@@ -129,3 +129,16 @@ fn a_rail_is_flagged_unless_a_pin_takes_it() {
     assert!(warnings("VCI\tTo a capacitor").contains("The pin VCI may be an output"));
     assert!(!warnings("VCI 2.9V\tPower").contains("VCI"));
 }
+
+#[test]
+fn a_current_that_is_one_of_several_is_flagged() {
+    let current = format!("{LOGIC}\nLogic current\tICI\tNote 2\t-\t12\t16\tmA");
+    let is_flagged = |more| {
+        rails(&format!("{current}\n{more}"))
+            .1
+            .contains("one pattern or mode")
+    };
+    assert!(is_flagged("\t\tNote 3\t-\t22\t29\tmA"));
+    assert!(is_flagged("At full speed\tICI\t-\t22\t29\tmA"));
+    assert!(!is_flagged("Sleep current\tICI\t-\t2\t5\tuA"));
+}
