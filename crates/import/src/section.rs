@@ -76,7 +76,8 @@ pub(crate) fn find(lines: &[Line]) -> Result<Section, Option<usize>> {
         .rev()
         .max_by_key(|at| found[*at].0)
         .ok_or(headings.last().copied())?;
-    let (_, lines, table) = found.remove(best);
+    let (_, lines, mut table) = found.remove(best);
+    table.lend_times();
     let others = found
         .iter()
         .filter(|(worth, ..)| *worth > 1)
@@ -117,7 +118,9 @@ fn is_title(line: &Line) -> bool {
         r"reliabilit|(?:environment(?:al)?|endurance|durability|qualification) (?:stress )?test[a-z]*(?: [a-z]+)?[ :.]*$|可靠[性度]|信[赖賴頼]性|环境[试测实]"
     );
     let in_contents = re!(r"[.…·_-]{3} ?\d*$").is_match(&text);
+    let ends_sentence = text.ends_with('.') && line.text().starts_with(char::is_lowercase);
     !in_contents
+        && !ends_sentence
         && text.len() < 90
         && words.is_match(&text)
         && name::is_label(name::unnumbered(&text).0)

@@ -13,6 +13,8 @@ pub(super) struct Figure {
     pub(super) columns: [Option<f64>; 3],
     pub(super) is_current: bool,
     pub(super) is_absolute: bool,
+    /// Whether it is a current whose symbol also stands for the line above or below.
+    pub(super) is_one_of_several: bool,
 }
 
 pub(super) fn figures(lines: &[Line]) -> Vec<Figure> {
@@ -51,10 +53,21 @@ pub(super) fn figures(lines: &[Line]) -> Vec<Figure> {
                 columns,
                 is_current,
                 is_absolute,
+                is_one_of_several: is_current
+                    && lines[index.saturating_sub(1)..lines.len().min(index + 2)]
+                        .iter()
+                        .any(is_unnamed_current),
             });
         }
     }
     figures
+}
+
+/// Whether a line gives a current with only its condition before it, as under a merged cell.
+fn is_unnamed_current(line: &Line) -> bool {
+    re!(r"(?i-u)^(?:\(?note|[\d(-]|white|black|all )").is_match(&line.text())
+        && line.pieces.iter().any(|piece| piece.text == "mA")
+        && figure(line, [None; 3]).is_none()
 }
 
 /// A row's symbol and columns, and whether it is of a current.
@@ -86,11 +99,11 @@ fn figure(line: &Line, headings: [Option<f64>; 3]) -> Option<(String, [Option<f6
     let is_cell = |piece: &&Piece| {
         amount(&piece.text).is_some() || re!(r"^(?:-+|TBD)$").is_match(&piece.text)
     };
+    // A column of conditions, with only a dash, may stand before one of pins.
     let cells: Vec<_> = line.pieces[at + 1..]
-        .iter()
-        .skip_while(|piece| !is_cell(piece))
-        .take_while(is_cell)
-        .collect();
+        .split(|piece| !is_cell(&piece))
+        .find(|run| run.iter().any(|cell| amount(&cell.text).is_some()))
+        .map_or(Vec::new(), Vec::from_iter);
     let range = line.pieces[at + 1..]
         .iter()
         .find_map(|piece| re!(r"^([-+]?[\d.]+) ?(?:to|~) ?([-+]?[\d.]+)$").captures(&piece.text));

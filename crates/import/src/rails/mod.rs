@@ -3,6 +3,8 @@
 //! A wrong voltage destroys a sample, so a rail is drafted only from a row that is beyond doubt.
 
 mod figure;
+mod omitted;
+mod pins;
 
 use crate::entry::{Entry, number, quoted};
 use crate::pattern::re;
@@ -23,13 +25,15 @@ pub(crate) fn read(lines: &[Line]) -> (Vec<Rail>, Vec<String>) {
     for figure in stated().filter(|figure| is_supply(figure)) {
         let name = figure.symbol.to_ascii_uppercase();
         if figure.columns[1].is_some() && !rails.iter().any(|rail| rail.name == name) {
-            let is_first = rails.iter().all(|rail| rail.name == "VLCD");
+            let is_first = rails
+                .iter()
+                .all(|rail| ["VLCD", "VPP", "VGH", "VGL", "VCOM"].contains(&rail.name.as_str()));
             let mut rail = supply_rail(name, figure, &figures, is_first);
             doubt_input(&mut rail, figure, lines);
             rails.push(rail);
         }
     }
-    let mut left_out = Vec::from_iter(without_typical(&figures, &rails));
+    let mut left_out = Vec::from_iter(omitted::supplies(lines, &figures, &rails));
     // A module with no analogue supply makes its gate voltages itself, and lists them all the same.
     // VLCD is mostly the voltage across the liquid crystal, unless its row calls it an input.
     let has_analogue = rails.iter().any(|rail| rail.name == "AVDD");
@@ -71,7 +75,7 @@ pub(crate) fn read(lines: &[Line]) -> (Vec<Rail>, Vec<String>) {
         converter.is_match(&text) && re!(r"\bv?(?:led|bl)|back ?-?light").is_match(&text)
     });
     match (voltage, current) {
-        (Some(voltage), _) if voltage.symbol == "vled" && feeds_driver(lines) => {
+        (Some(voltage), _) if voltage.symbol == "vled" && pins::feed_driver(lines) => {
             let mut rail = supply_rail("VLED".into(), voltage, &figures, false);
             rail.entry.doubt("VLED is taken as the input of a backlight driver. A bare LED string needs `drive = \"current\"` instead.");
             rails.push(rail);
@@ -87,7 +91,7 @@ pub(crate) fn read(lines: &[Line]) -> (Vec<Rail>, Vec<String>) {
     rails.sort_by_key(|rail| {
         (
             rail.is_backlight,
-            ["AVDD", "VGL", "VGH", "VCOM"]
+            ["AVDD", "VPP", "VGL", "VGH", "VCOM"]
                 .iter()
                 .position(|late| *late == rail.name),
         )
@@ -95,40 +99,18 @@ pub(crate) fn read(lines: &[Line]) -> (Vec<Rail>, Vec<String>) {
     (rails, left_out)
 }
 
-/// Whether a pin table gives VLED as the supply of a driver on the module.
-fn feeds_driver(lines: &[Line]) -> bool {
-    let pin = re!(
-        r"^\d[\d ,~-]* v[ _]?led\b.*(?:power|supply).* (?:for|of) (?:the )?(?:led|back ?light) driver"
-    );
-    lines
-        .iter()
-        .any(|line| pin.is_match(&line.text().to_ascii_lowercase()))
-}
-
 fn is_supply(figure: &Figure) -> bool {
-    let symbols = re!(
-        r"^(?:(?:[ad]?vdd[aio]{0,2}|vcc[sio]?|vci)[1-3]?|iovcc|iovdd|vgh|vgl|vcom|avee|vs[pn]|vlcd|vin|vbat|ledvccs|vbl)$"
-    );
-    !figure.is_current && symbols.is_match(&figure.symbol)
+    // VPP drives an OLED panel, or else programs a memory once.
+    let drives_panel =
+        figure.symbol == "vpp" && !re!(r"[om]tp|program|nvm").is_match(&figure.words);
+    !figure.is_current && (is_usual(&figure.symbol) || drives_panel)
 }
 
-/// Names the supplies that are rated, but gave no rail.
-fn without_typical(figures: &[Figure], rails: &[Rail]) -> Option<String> {
-    let mut names: Vec<_> = figures
-        .iter()
-        // With no typical value, VIN is the level of the signals.
-        .filter(|figure| is_supply(figure) && figure.symbol != "vin")
-        .map(|figure| figure.symbol.to_ascii_uppercase())
-        .filter(|name| rails.iter().all(|rail| rail.name != *name))
-        .collect();
-    names.sort();
-    names.dedup();
-    (!names.is_empty()).then(|| {
-        format!(
-            "No typical voltage was read for {}. Add a rail for any that the pin table gives as an input.",
-            names.join(", ")
-        )
-    })
+fn is_usual(symbol: &str) -> bool {
+    re!(
+        r"^(?:(?:[ad]?vdd[aio]{0,2}|vcc[sio]?|vci)[1-3]?|iovcc|iovdd|vgh|vgl|vcom|avee|vs[pn]|vlcd|vin|vbat|ledvccs|vbl)$"
+    )
+    .is_match(symbol)
 }
 
 /// Flags a rail whose row may not be of an input that takes a fixed voltage.
@@ -141,6 +123,8 @@ fn doubt_input(rail: &mut Rail, voltage: &Figure, lines: &[Line]) {
     let inner = re!(r"generated|internal|built-? ?in|regulat|内部");
     let name = &rail.name;
     if voltage.words.contains("output")
+        || pins::call_inner(lines, name)
+        || name == "VPP"
         || label
             .chain([voltage.words.clone()])
             .any(|words| inner.is_match(&words))
@@ -153,6 +137,8 @@ fn doubt_input(rail: &mut Rail, voltage: &Figure, lines: &[Line]) {
             .doubt("VIN may be the level of a signal. Check in the pin table that it is a supply.");
     } else if name == "VBL" {
         rail.entry.doubt("VBL is taken as the input of a backlight driver. A bare LED string needs `drive = \"current\"` instead.");
+    } else if let Some(doubt) = pins::doubt(lines, name) {
+        rail.entry.doubt(doubt);
     }
 }
 
@@ -247,8 +233,12 @@ fn supply_rail(name: String, voltage: &Figure, figures: &[Figure], is_first: boo
                 table([None, current.columns[1], current.columns[2]], "mA"),
                 current.line,
             );
-            if re!(r"mosaic|white|black|pattern").is_match(&current.words) {
-                entry.doubt(format!("{name}'s current is given for one pattern, and others may draw more. Add each pattern's own limits."));
+            let differs = |other: &Figure| other.columns != current.columns;
+            if re!(r"mosaic|white|black|pattern|\d ?%").is_match(&current.words)
+                || current.is_one_of_several
+                || figures.iter().filter(draws).any(differs)
+            {
+                entry.doubt(format!("{name}'s current is given for one pattern or mode, and others may draw more. Add each pattern's own limits."));
             }
         }
         None => {

@@ -1,11 +1,11 @@
 //! Rows that cycle temperature, humidity or power.
 
+use super::levels::{doubt_order, levels};
 use super::values::{Role, Value, Values, distinct, doubt_smudge, one};
 use super::{Reading, Test};
 use crate::entry::{Entry, celsius, list, number, time};
 use crate::name::Traits;
 use crate::pattern::re;
-use crate::quantity::Sign;
 use crate::table::Row;
 use crate::unit::Unit;
 
@@ -13,18 +13,27 @@ const HALF_HOUR: f64 = 1800.0;
 
 pub(super) fn read(row: &Row, values: &Values) -> Reading {
     let mut entry = Entry::default();
-    let cycles = count(values, &mut entry)?;
+    let counted = count(values, &mut entry);
     let mut dwells: Vec<_> = values
         .all
         .iter()
         .filter(|value| value.role == Role::Stress)
         .filter_map(as_time)
         .collect();
-    let mut transfer = values
+    // A row may give the length of the test in place of its number of cycles.
+    let length = match counted {
+        Ok(cycles) => cycles.clone(),
+        Err(cause) => dwells
+            .pop_if(|total| total.amount >= 48.0 * HALF_HOUR && values.any(Unit::Cycles).is_empty())
+            .filter(|_| !dwells.is_empty())
+            .ok_or(cause)?,
+    };
+    let transfers = values
         .all
         .iter()
-        .filter(|value| value.role == Role::Transfer)
-        .find_map(as_time);
+        .filter(|value| value.role == Role::Transfer);
+    let transfers: Vec<_> = transfers.filter_map(as_time).collect();
+    let mut transfer = one(&Vec::from_iter(&transfers), "times of transfer", &mut entry).cloned();
     let mut levels = levels(values, &mut entry)?;
     if levels.len() > 2
         && levels.len() > dwells.len()
@@ -48,6 +57,13 @@ pub(super) fn read(row: &Row, values: &Values) -> Reading {
         && steps.len() >= levels.len()
         && last.amount >= steps.iter().map(|step| step.amount).sum()
     {
+        let sum: f64 = steps.iter().map(|step| step.amount).sum();
+        if last.amount > sum && transfer.is_none() && last.amount != sum * length.amount {
+            entry.doubt(format!(
+                "\"{}\" is taken as the time of a whole cycle, but is longer than the steps.",
+                last.written
+            ));
+        }
         dwells.pop();
     }
     if dwells.len() > levels.len() && dwells.iter().all(|dwell| dwell.amount == dwells[0].amount) {
@@ -60,6 +76,18 @@ pub(super) fn read(row: &Row, values: &Values) -> Reading {
         entry.doubt("The short time between the two dwells is read as the transfer.");
     }
     let times = step_times(values, &levels, &dwells, &mut entry);
+    let moves = transfer.as_ref().map_or(0.0, |transfer| transfer.amount) * times.len() as f64;
+    let steps: f64 = times.iter().sum();
+    let mut cycles = length;
+    if cycles.unit == Unit::Seconds {
+        cycles.amount = (cycles.amount / (steps + moves)).ceil();
+        entry.doubt(format!(
+            "The row gives no number of cycles. As many are taken as fill {}.",
+            cycles.written
+        ));
+    }
+    doubt_whole(values, [steps, steps + moves], cycles.amount, &mut entry);
+    doubt_order(values, &levels, &mut entry);
     let humid = Traits::of(&row.name).humid;
     let dampness = values.stress(Unit::Percent);
     if humid && dampness.is_empty() {
@@ -159,127 +187,6 @@ fn count<'a>(values: &'a Values, entry: &mut Entry) -> Result<&'a Value, &'stati
         .ok_or("its number of cycles is not whole")
 }
 
-/// The temperatures of one cycle, in order.
-fn levels(values: &Values, entry: &mut Entry) -> Result<Vec<Value>, &'static str> {
-    // A step may lack its unit, as in "-20°C (30 min) ~ 25 (5 min) ~ 70°C (30 min)".
-    let is_level = |(index, value): &(usize, &Value)| {
-        let timed = values.all.get(index + 1).is_some_and(|next| {
-            next.unit == Unit::Seconds && next.at - value.at < value.written.len() + 5
-        });
-        value.unit == Unit::Celsius || value.unit == Unit::Bare && timed && value.amount >= 10.0
-    };
-    let signed = |value: &Value| match (value.unit, value.sign) {
-        (Unit::Bare, Sign::Minus) => Value {
-            amount: -value.amount,
-            ..value.clone()
-        },
-        _ => value.clone(),
-    };
-    let mut all: Vec<Value> = values
-        .all
-        .iter()
-        .enumerate()
-        .filter(is_level)
-        .map(|(_, value)| signed(value))
-        .collect();
-    if all.len() < 2 && values.any(Unit::Celsius).is_empty() {
-        all = values.unmarked_temperatures();
-    }
-    while all.last().is_some_and(|last| last.role == Role::Recovery) {
-        all.pop();
-    }
-    for bare in all
-        .iter()
-        .filter(|level| level.unit == Unit::Bare && !(20.0..=25.0).contains(&level.amount))
-    {
-        entry.doubt(format!(
-            "\"{}\" has no unit, and is taken as a temperature.",
-            bare.written
-        ));
-    }
-    let room = re!(r"\br\.?t\b|room temp|[常室]温").find_iter(&values.lower);
-    let (first, last) = (all.first().cloned(), all.last().map_or(0, |last| last.at));
-    if let Some(first) = first.filter(|_| all.len() == 2) {
-        all.extend(
-            room.filter(|found| (first.at..last).contains(&found.start()))
-                .map(|found| Value {
-                    amount: 25.0,
-                    at: found.start(),
-                    sign: Sign::None,
-                    ..first.clone()
-                }),
-        );
-        all.sort_by_key(|level| level.at);
-    }
-    // In "-20°C ←-25°C--→ 70°C" the dashes around the room's temperature are shafts of arrows.
-    for level in all.iter_mut().skip(1) {
-        if (-30.0..=-15.0).contains(&level.amount)
-            && re!(r"[←<]-*$").is_match(&level.before)
-            && re!(r"^ ?-+[→>]").is_match(&level.after)
-        {
-            level.amount = level.amount.abs();
-            entry.doubt(format!(
-                "The dash in \"{}\" is taken as part of an arrow.",
-                level.written
-            ));
-        }
-    }
-    // In "-20°C-70°C" the second dash joins the two.
-    if all.len() > 1 && all.iter().all(|level| level.amount <= 0.0) {
-        for level in all
-            .iter_mut()
-            .skip(1)
-            .filter(|level| level.sign == Sign::Dash)
-        {
-            level.amount = level.amount.abs();
-            entry.doubt(format!(
-                "The dash in \"{}\" is not taken as a minus.",
-                level.written
-            ));
-        }
-    }
-    // A cycle is often given twice, as a diagram and as its two ends.
-    let ends = |levels: &[Value]| {
-        levels
-            .iter()
-            .fold((f64::MAX, f64::MIN), |(low, high), level| {
-                (low.min(level.amount), high.max(level.amount))
-            })
-    };
-    let (low, high) = ends(&all);
-    let tellings = all
-        .chunk_by(|a, b| a.cell == b.cell)
-        .filter(|told| ends(told) == (low, high));
-    let mut levels = tellings
-        .rev()
-        .max_by_key(|told| told.len())
-        .unwrap_or(&all)
-        .to_vec();
-    levels.dedup_by(|a, b| a.amount == b.amount);
-    if let Some(again) = (2..levels.len().saturating_sub(1))
-        .find(|at| levels[*at].amount == levels[0].amount && ends(&levels[..*at]) == (low, high))
-    {
-        levels.truncate(again);
-    }
-    if levels.len() < 2 {
-        return Err("it gives fewer than two temperatures");
-    } else if low < -70.0 || high > 150.0 {
-        return Err(
-            "a temperature is beyond any display's, as when a degree sign turns into a zero",
-        );
-    }
-    levels.iter().for_each(|level| doubt_smudge(level, entry));
-    let between = levels.iter().any(|level| {
-        level.amount != low && level.amount != high && !(15.0..=30.0).contains(&level.amount)
-    });
-    if low > 5.0 || high < 35.0 || between || levels.len() > 5 {
-        entry.doubt(
-            "These are unusual temperatures for a cycle. Check their signs and their order.",
-        );
-    }
-    Ok(levels)
-}
-
 /// How long each step lasts, in seconds.
 fn step_times(values: &Values, levels: &[Value], dwells: &[Value], entry: &mut Entry) -> Vec<f64> {
     dwells.iter().for_each(|dwell| doubt_smudge(dwell, entry));
@@ -289,13 +196,29 @@ fn step_times(values: &Values, levels: &[Value], dwells: &[Value], entry: &mut E
         .map(|whole| whole.amount);
     let times = match (dwells, whole) {
         _ if dwells.len() == levels.len() => dwells.iter().map(|dwell| dwell.amount).collect(),
-        ([dwell], _) if levels.len() == 2 => vec![dwell.amount; 2],
+        ([dwell], _) if levels.len() == 2 => {
+            // A lone half hour is a dwell, but a lone hour is as often a whole cycle.
+            let is_dwell = re!(r"each|dwell|hold|soak|[各每]").is_match(&values.lower)
+                || values
+                    .stress(Unit::Seconds)
+                    .iter()
+                    .filter(|time| time.amount == dwell.amount)
+                    .count()
+                    > 1;
+            if dwell.amount >= 2.0 * HALF_HOUR && !is_dwell && whole.is_none() {
+                entry.doubt(format!(
+                    "\"{}\" is taken for each step, but may be for a whole cycle.",
+                    dwell.written
+                ));
+            }
+            vec![dwell.amount; 2]
+        }
         ([], Some(whole)) => {
             entry.doubt("The row gives only the time of a whole cycle. It is shared evenly between the steps.");
             vec![whole / levels.len() as f64; levels.len()]
         }
         ([], None) => {
-            entry.doubt("The row gives no time at each temperature. 30 min is taken.");
+            entry.doubt("The row gives no time at each temperature. 30 min is taken. If it has a drawing, take the steps from that.");
             vec![HALF_HOUR; levels.len()]
         }
         ([first, ..], _) => {
@@ -318,6 +241,22 @@ fn step_times(values: &Values, levels: &[Value], dwells: &[Value], entry: &mut E
         entry.doubt("A step has an unusual length.");
     }
     times
+}
+
+/// Flags a time for a cycle or for the test that fits neither of a cycle's `lengths`, which are
+/// without its transfers and with them.
+fn doubt_whole(values: &Values, lengths: [f64; 2], cycles: f64, entry: &mut Entry) {
+    for (role, count) in [(Role::WholeCycle, 1.0), (Role::Total, cycles)] {
+        for whole in values.find(Unit::Seconds, role) {
+            let adds_up = |cycle: &f64| (cycle * count - whole.amount).abs() < 1.0;
+            if !lengths.iter().any(adds_up) {
+                entry.doubt(format!(
+                    "The steps do not add up to the row's {}.",
+                    whole.written
+                ));
+            }
+        }
+    }
 }
 
 pub(super) fn power(values: &Values) -> Reading {

@@ -3,16 +3,19 @@
 mod cycle;
 mod esd;
 mod guided;
+mod handling;
 mod leftover;
+mod levels;
+mod retold;
 mod steady;
 mod values;
 
-use crate::entry::{Entry, time};
+use crate::entry::Entry;
 use crate::name::{self, Family, Traits};
 use crate::pattern::re;
 use crate::table::{Row, Words};
 use crate::unit::Unit;
-use values::{Role, Values};
+use values::Values;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Test {
@@ -26,6 +29,9 @@ pub(crate) struct Test {
 type Reading = Result<Vec<Test>, &'static str>;
 
 pub(crate) fn read(row: &Row) -> Reading {
+    if let Some(tests) = retold::read(row) {
+        return Ok(tests);
+    }
     let mut tests = read_values(row)?;
     let values = Values::of(row.cells.iter());
     for test in &mut tests {
@@ -54,26 +60,8 @@ fn read_values(row: &Row) -> Reading {
     }?;
     for test in &mut tests {
         test.entry.doubts.extend(row.doubts.iter().cloned());
-        if let [count] = values::distinct(&with_merged().any(Unit::Pieces))[..]
-            && (1.0..=10.0).contains(&count.amount)
-        {
-            test.entry.set("samples", count.amount.round(), count.line);
-        }
-        match own.find(Unit::Seconds, Role::Recovery)[..] {
-            _ if !test.entry.has("temperature") && !test.entry.has("steps") => {}
-            [from, to, ..] if to.linked && from.amount < to.amount => {
-                test.entry.set(
-                    "recovery",
-                    format!("[\"{}\", \"{}\"]", time(from.amount), time(to.amount)),
-                    from.line,
-                );
-            }
-            [rest, ..] if rest.amount <= 24.0 * crate::unit::HOUR => {
-                test.entry
-                    .set_text("recovery", &time(rest.amount), rest.line)
-            }
-            _ => {}
-        }
+        handling::samples(&with_merged(), &mut test.entry);
+        handling::recovery(&own, &mut test.entry);
     }
     Ok(tests)
 }
@@ -96,7 +84,11 @@ fn interpret(row: &Row, values: &Values) -> Reading {
     // A maker who copies a row may forget to change its name.
     let is_telling = has(Unit::Picofarads) || has(Unit::Gravities) || has(Unit::Millimetres);
     as_family(family, row, values).or_else(|cause| {
-        let tests = by_values(row, values, false).ok();
+        let unnamed = Row {
+            name: String::new(),
+            ..row.clone()
+        };
+        let tests = by_values(&unnamed, values, false).ok();
         tests
             .filter(|tests| {
                 is_telling && !has(Unit::Celsius) && tests.iter().all(|test| test.kind != "other")
@@ -163,6 +155,19 @@ fn by_values(row: &Row, values: &Values, is_cycle: bool) -> Reading {
     Ok(tests)
 }
 
+/// The words that give a row's time, if it is one test of one climate.
+pub(crate) fn steady_time(row: &Row) -> Option<Words> {
+    let values = Values::of(row.cells.iter());
+    let is_steady = name::family(&row.name) == Some(Family::Steady) && worth(row) > 0;
+    match values.stress(Unit::Seconds)[..] {
+        [only] if is_steady => Some(Words {
+            text: only.written.clone(),
+            line: only.line,
+        }),
+        _ => None,
+    }
+}
+
 /// What a row adds to a table's claim to be the reliability table.
 pub(crate) fn worth(row: &Row) -> usize {
     let worth = |test: &Test| match (test.kind, test.entry.doubts.is_empty()) {
@@ -216,5 +221,27 @@ pub(crate) fn misfit(row: &Row) -> f64 {
 fn powered(row: &Row, values: &Values) -> Option<bool> {
     Traits::of(&row.name)
         .power()
-        .or_else(|| Traits::of(&values.text).power())
+        .or_else(|| during_stress(values).power())
+}
+
+/// What a row says, but for its clauses on how the samples rest and must work afterwards.
+fn during_stress(values: &Values) -> Traits {
+    let later = re!(r"\bafter(?:wards?)?\b|\bthen\b|normal(?:ly)?\b|malfunction|正常|[验试]后");
+    let clauses = values
+        .lower
+        .split([',', ';', '|', '。'])
+        .flat_map(|part| part.split(". "));
+    // The later time starts at its cue, or at a verb that leads up to it.
+    let during = clauses.map(|clause| match later.find(clause) {
+        Some(cue) => {
+            let verb = re!(r"\b(?:shall|should|must|will|can|no|(?:work|operate)s?)\b|工作正常")
+                .find(clause);
+            &clause[..verb.map_or(cue.start(), |verb| verb.start().min(cue.start()))]
+        }
+        None => clause,
+    });
+    let switched = re!(r"power(?:ed)? ?(?:on|off)\b")
+        .find_iter(&values.lower)
+        .map(|words| words.as_str());
+    Traits::of(&during.chain(switched).collect::<Vec<_>>().join(", "))
 }

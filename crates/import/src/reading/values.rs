@@ -113,7 +113,15 @@ impl Values {
             {
                 (all[at].role, all[at - 1].role) = (Role::Recovery, Role::Recovery);
             }
-            // So is the temperature in "2 h at 25°C".
+            let is_one_cycle = (all[at - 1].unit, all[at - 1].amount) == (Unit::Cycles, 1.0);
+            if is_one_cycle
+                && all[at].unit == Unit::Seconds
+                && re!(r"^ ?(?:[:=(]|is) ?$").is_match(&all[at].before)
+                && !re!(r"^ ?(?:at\b|[@(/])").is_match(&all[at].after)
+            {
+                all[at].role = Role::WholeCycle;
+            }
+            // In "2 h at 25°C" the temperature is for the same thing as the time.
             let in_room = all[at].unit == Unit::Celsius && (15.0..=30.0).contains(&all[at].amount);
             if in_room && all[at - 1].role == Role::Recovery && all[at].before.len() < 16 {
                 all[at].role = Role::Recovery;
@@ -125,9 +133,10 @@ impl Values {
     /// The numbers with no unit that could be temperatures, for a row whose degree signs are lost.
     pub(super) fn unmarked_temperatures(&self) -> Vec<Value> {
         let could_be = |value: &&Value| {
-            value.unit == Unit::Bare
-                && (value.smudged || value.amount >= 10.0)
-                && value.amount <= 150.0
+            // Rows and notes have small numbers, but never a zero or a sign.
+            let is_no_mark =
+                value.amount >= 10.0 || value.amount == 0.0 || value.sign == Sign::Minus;
+            value.unit == Unit::Bare && (value.smudged || is_no_mark) && value.amount <= 150.0
         };
         let signed = |value: &Value| Value {
             amount: if value.sign == Sign::Minus {

@@ -122,7 +122,7 @@ fn what_may_be_wrong_is_flagged_or_unread() {
         High humidity storage | 55°C 168h => unread
         High humidity storage | 55°C 88~93%RH 168h => ? 55 °C, 93 %RH, 168 h, unpowered
         Low temperature storage | -35\u{FFFD} 168h => ? -35 °C, 168 h, unpowered
-        Low temperature storage | ±3kV, 100pF, 1500Ω => ? ±3 kV contact, 100 pF, 1.5 kΩ, class B, unpowered
+        Low temperature storage | ±3kV, 100pF, 1500Ω => ? ±3 kV contact, 100 pF, 1.5 kΩ, class B, powered
         ESD | Contact 6kV, 150pF, 330kΩ => ? ±6 kV contact, 150 pF, 330 Ω, class B, powered
         Thermal shock | -35\u{FFFD}/75\u{FFFD}, 45 min, 40 cycles => ? -35 °C (45 min) to 75 °C (45 min), 40 cycles
         Temp. cycle | -35°C→25°C→75°C→25°C→-35°C, 45min 10min 45min 10min 45min, 40 cycles => ? -35 °C (45 min) to 25 °C (10 min) to 75 °C (45 min) to 25 °C (10 min), 40 cycles
@@ -190,4 +190,135 @@ fn a_word_on_power_that_the_test_goes_against_is_flagged() {
         Hot operation | 75°C 168h, not working => ? 75 °C, 168 h, powered
         Hot storage | 85°C 168h, normal operation afterwards => 85 °C, 168 h, unpowered",
     );
+}
+
+#[test]
+fn a_cycle_told_again_in_sentences_is_read_by_its_figures() {
+    let row = "Temperature cycle | 1 cycle: [-35°C 45min]→[+75°C 45min], 40 cycles | \
+        The oven takes 20 min to reach 75°C. After 45 minutes it takes 20 min to fall to -35°C.";
+    check(&format!(
+        "{row} => ? -35 °C (45 min) to 75 °C (45 min), 40 cycles"
+    ));
+    let (draft, _) = crate::drafted(format!(
+        "Hot storage\t85°C 500h\n{}",
+        row.replace(" | ", "\t")
+    ));
+    assert!(draft.rows[1].doubts[0].contains("in sentences"));
+    assert!(!draft.text.contains("recovery = "));
+}
+
+/// The doubts on `row`, and the draft.
+fn doubts(row: &str) -> (String, String) {
+    let row = row.replace(" | ", "\t");
+    let (draft, _) = crate::drafted(format!("Reliability\nHot storage\t85°C 500h\n{row}\n"));
+    (draft.rows[1].doubts.join(" "), draft.text)
+}
+
+#[test]
+fn a_value_that_was_chosen_or_is_missing_has_a_doubt_of_its_own() {
+    for (row, doubt) in [
+        (
+            "Cold storage | -35°C 168h, then 3h",
+            "taken as the recovery",
+        ),
+        (
+            "Cold storage | -35°C 168h, recover 3h, or recover 5h",
+            "several times of recovery",
+        ),
+        ("Cold storage | -35°C 168h, recover 48h", "also gives 48h"),
+        ("Cold storage | -35°C 168h, total 500h", "also gives 500h"),
+        ("Cold storage | -35°C 168h | 22 pcs", "asks for 22 pcs"),
+        (
+            "Thermal shock | -35°C/75°C 45min, 2h/cycle, 40 cycles",
+            "do not add up",
+        ),
+        (
+            "Thermal shock | -35°C/75°C 45min, 40 cycles, starting from hot",
+            "its other end",
+        ),
+        ("ESD | Contact 2kV, HBM", "gives no network"),
+        ("ESD | Contact 2kV, 100pF", "No resistance"),
+        ("Vibration | 5 80Hz, 1.2 mm", "range of frequency"),
+    ] {
+        let (doubts, _) = doubts(row);
+        assert!(doubts.contains(doubt), "{row}: {doubts}");
+    }
+}
+
+#[test]
+fn a_time_within_the_stress_is_no_recovery() {
+    let (doubts, text) = doubts("Thermal shock | -35°C 45min, after 20min 75°C 45min, 40 cycles");
+    assert!(doubts.contains("also gives 20min") && !text.contains("recovery = "));
+    check("Cold storage | -35°C, judged after 168h => -35 °C, 168 h, unpowered");
+}
+
+#[test]
+fn a_zero_that_lost_its_unit_is_a_temperature() {
+    check("Low temperature operation | 0 | 168h => ? 0 °C, 168 h, powered");
+}
+
+#[test]
+fn a_row_with_no_time_borrows_one_with_a_doubt() {
+    check(
+        "Low temperature storage | -35±2°C => ? -35 °C, 500 h, unpowered
+        Low temperature storage | -35°C, 168 Std. => unread",
+    );
+}
+
+#[test]
+fn the_climate_of_the_room_is_no_test() {
+    let table =
+        "Reliability\n1\tTemperature and humidity\t22±3°C, 50±10%RH\n2\tHot storage\t85°C 500h\n";
+    assert_eq!(read(table), ["85 °C, 500 h, unpowered"]);
+}
+
+#[test]
+fn how_samples_must_work_afterwards_says_nothing_of_power() {
+    check(
+        "High temperature | 75°C 168h. It shall work after the test => ? 75 °C, 168 h, unpowered
+        Damp heat | 55°C 93%RH 168h, normal operation afterwards => 55 °C, 93 %RH, 168 h, unpowered
+        高温高湿 | 55℃ 93%RH 168h 试验后工作正常 => 55 °C, 93 %RH, 168 h, unpowered
+        Damp heat | 55°C 93%RH 168h, then 3h in the normal room, power on => 55 °C, 93 %RH, 168 h, powered
+        T/S | -35°C/75°C 45min, 40 cycles. It must operate normally => -35 °C (45 min) to 75 °C (45 min), 40 cycles
+        ESD | Air 6kV, energy storage 150pF, 330Ω, 20 points => ±6 kV air, 150 pF, 330 Ω, class B, powered",
+    );
+}
+
+#[test]
+fn a_cycles_time_may_be_that_of_a_step_a_cycle_or_the_test() {
+    check(
+        "Thermal shock | -35°C to 75°C, 1 cycle = 3h, 40 cycles => ? -35 °C (1 h 30 min) to 75 °C (1 h 30 min), 40 cycles
+        Thermal shock | -35°C to 75°C, 2h, 40 cycles => ? -35 °C (2 h) to 75 °C (2 h), 40 cycles
+        Thermal shock | -35°C to 75°C, 2h each, 40 cycles => -35 °C (2 h) to 75 °C (2 h), 40 cycles
+        Thermal shock | -35°C 1h, 75°C 1h | 168h => ? -35 °C (1 h) to 75 °C (1 h), 84 cycles",
+    );
+}
+
+#[test]
+fn each_network_of_a_discharge_is_a_test() {
+    check(
+        "ESD | Air 6kV, 150pF, 330Ω; contact 300V, 200pF, 0Ω => \
+        ? ±6 kV air, 150 pF, 330 Ω, class B, powered + ? ±300 V contact, 200 pF, 0 Ω, class B, powered",
+    );
+}
+
+#[test]
+fn a_default_that_the_row_goes_against_is_flagged() {
+    for (row, doubt) in [
+        (
+            "ESD | Contact 6kV class A, air 12kV class C",
+            "several classes",
+        ),
+        ("Vibration | 5-80Hz, 1.2 mm, along Z", "only Z"),
+        ("Shock | 50G, 11ms, ±X ±Y, 2 times each", "only X and Y"),
+        (
+            "Drop | 90 cm, 1 corner, 3 edges, 6 faces, 2 times",
+            "drafted once",
+        ),
+    ] {
+        let (doubts, _) = doubts(row);
+        assert!(doubts.contains(doubt), "{row}: {doubts}");
+    }
+    let (_, text) = doubts("Vibration | 5-80Hz, X and Y: 1 h each axis, Z: 20 min");
+    assert!(!text.contains("duration = \"1 h\""));
 }

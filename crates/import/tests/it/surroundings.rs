@@ -157,3 +157,45 @@ fn ratings_are_known_by_their_symbols() {
     assert!(draft.text.contains(r#"operating = ["-15 C", "65 C"]"#));
     assert!(draft.text.contains(r#"storage = ["-35 C", "85 C"]"#));
 }
+
+#[test]
+fn a_resolution_follows_its_labels_and_a_second_is_flagged() {
+    let (_, profile) = drafted(SHEET.replace("720 (RGB) x 540", "540(V) x 720(H)"));
+    assert_eq!(profile.module.resolution, (720, 540));
+    let (draft, _) = drafted(SHEET.replace("2. Abs", "Number of dots\t700 x 500\n2. Abs"));
+    assert!(draft.text.contains("also given as 700 × 500"));
+    let (draft, _) = drafted(SHEET.replace("x 540", "x 54 0"));
+    assert!(draft.text.contains("No resolution was found"));
+}
+
+#[test]
+fn of_two_times_in_a_note_the_longer_is_the_recovery_and_the_other_is_named() {
+    let (draft, profile) = drafted(
+        "Hot storage\t85°C 500h\nNote: Come back to room temperature in 20 minutes. Judge what was left for 3 hours.\n",
+    );
+    assert_eq!(profile.tests[0].recovery.min.as_secs(), 3 * 3600);
+    assert!(draft.text.contains("also give 20 min for `recovery`"));
+}
+
+#[test]
+fn a_resolution_that_is_given_both_ways_follows_its_axes() {
+    let sheet = SHEET
+        .replace("Contents", "Resolution: 540*720")
+        .replace("720 (RGB) x 540", "720(H) x 540(V)");
+    let (draft, profile) = drafted(sheet);
+    assert_eq!(profile.module.resolution, (720, 540));
+    assert!(draft.text.contains("also given as 540 × 720"));
+}
+
+#[test]
+fn a_time_in_the_notes_is_the_recovery_or_is_named() {
+    let text = |note| {
+        drafted(format!("Hot storage\t85°C 500h\nNote: {note}\n"))
+            .0
+            .text
+    };
+    assert!(text("Panels are checked after 5 hours.").contains("recovery = \"5 h\""));
+    assert!(text("Allow 5 hours on the shelf.").contains("5 h, which may be the `recovery`"));
+    assert!(!text("Rest for 5 hours at 21°C-24°C.").contains("in no row"));
+    assert!(text("The current stays within the initial value ±15%.").contains("change = \"15 %\""));
+}
