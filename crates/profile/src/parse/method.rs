@@ -145,10 +145,11 @@ fn patterns(keys: &mut Keys, rails: &[Rail]) -> Vec<Pattern> {
         .get("patterns")
         .and_then(|field| field.some(|name| name.choice(&names)));
     let listed = listed.unwrap_or_else(|| {
+        let all = Pattern::ALL.iter().copied();
+        let usual: Vec<_> = all.filter(|shown| *shown != Pattern::Markers).collect();
         keys.defaults
-            .push(format!("all {} patterns in turn", names.len()));
-        let usual = Pattern::ALL.iter().copied();
-        usual.filter(|shown| *shown != Pattern::Markers).collect()
+            .push(format!("{} patterns in turn", usual.len()));
+        usual
     });
     let limited = rails.iter().flat_map(|rail| &rail.current.patterns);
     let mut patterns = Vec::new();

@@ -57,6 +57,7 @@ fn the_defaults_suit_a_real_chamber_and_are_all_declared() {
         "±2 K",
         "30 min",
         "every 20 s",
+        "; 10 patterns in turn",
         "rest for 2 h",
     ] {
         assert!(assumed.contains(part), "{part} in {assumed}");
