@@ -7,6 +7,13 @@ use crate::{
     Volts, spell_duration,
 };
 
+/// What a warning calls a test.
+#[derive(Clone, Copy)]
+enum Naming {
+    Id,
+    Name,
+}
+
 impl Profile {
     /// Every warning, as a sentence: the general rules' findings and the stated conflicts.
     pub fn warnings(&self) -> Vec<String> {
@@ -15,6 +22,15 @@ impl Profile {
 
     /// The warnings that bear on the module or on a test that is `chosen`.
     pub fn warnings_for(&self, chosen: impl Fn(&Test) -> bool) -> Vec<String> {
+        self.warnings_as(chosen, Naming::Id)
+    }
+
+    /// As [`Self::warnings_for`], for a reader who knows the tests by name and not by id.
+    pub fn warnings_by_name(&self, chosen: impl Fn(&Test) -> bool) -> Vec<String> {
+        self.warnings_as(chosen, Naming::Name)
+    }
+
+    fn warnings_as(&self, chosen: impl Fn(&Test) -> bool, naming: Naming) -> Vec<String> {
         let stated = |test: Option<&str>| {
             let conflicts = self.conflicts.iter();
             let conflicts = conflicts.filter(|conflict| conflict.test.as_deref() == test);
@@ -39,9 +55,12 @@ impl Profile {
                     .and_then(|rating| beyond_humidity(test, rating)),
             );
             found.extend(stated(Some(&test.id)));
-            warnings.extend(found.iter().map(|text| format!("{}: {text}", test.id)));
+            warnings.extend(found.iter().map(|text| match naming {
+                Naming::Id => format!("{}: {text}", test.id),
+                Naming::Name => format!("{} – {text}", test.name),
+            }));
         }
-        warnings.extend(outlasts_rating(&tests, &self.module));
+        warnings.extend(outlasts_rating(&tests, &self.module, naming));
         for rail in &self.rails {
             warnings.extend(no_margin(rail));
             warnings.extend(hidden_rise(rail, self.criteria.max_current_ratio));
@@ -149,7 +168,7 @@ fn too_humid(air: Celsius, humidity: Humidity, rating: HumidityRating) -> Option
 }
 
 /// Tests that hold an end of a rating for as long as the rating lasts, or longer.
-fn outlasts_rating(tests: &[&Test], module: &Module) -> Option<String> {
+fn outlasts_rating(tests: &[&Test], module: &Module, naming: Naming) -> Option<String> {
     let rated_for = module.rated_for?;
     let at_the_end = |steady: &Steady| {
         let level = steady.temperature;
@@ -157,15 +176,19 @@ fn outlasts_rating(tests: &[&Test], module: &Module) -> Option<String> {
         steady.duration >= rated_for
             && range.is_some_and(|(range, _)| level <= range.min || level >= range.max)
     };
-    let ids = tests
+    let outlasting = tests
         .iter()
         .filter(|test| steady(test).is_some_and(at_the_end));
-    let ids: Vec<_> = ids.map(|test| test.id.as_str()).collect();
-    (!ids.is_empty()).then(|| {
+    let called = |test: &&Test| match naming {
+        Naming::Id => test.id.clone(),
+        Naming::Name => format!("“{}”", test.name),
+    };
+    let names: Vec<_> = outlasting.map(called).collect();
+    (!names.is_empty()).then(|| {
         format!(
             "The module's ratings hold for only {}, all of which is used by {}. Settling and any time made up after a gap go beyond that.",
             spell_duration(rated_for),
-            ids.join(", ")
+            names.join(", ")
         )
     })
 }

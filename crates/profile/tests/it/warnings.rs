@@ -63,5 +63,8 @@ fn a_test_that_is_left_out_takes_its_warnings_with_it() {
         "powered = false\nconflict = \"Unclear.\"",
     ));
     assert_eq!(profile.warnings(), ["damp-heat: Unclear."]);
+    let test = profile.tests.iter().find(|test| test.id == "damp-heat");
+    let named = format!("{} – Unclear.", test.unwrap().name);
+    assert_eq!(profile.warnings_by_name(|_| true), [named]);
     assert_eq!(profile.warnings_for(|test| test.id != "damp-heat"), [""; 0]);
 }
