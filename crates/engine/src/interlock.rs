@@ -86,7 +86,9 @@ fn over_stress(poll: &Poll, air: Celsius, cx: &Cx) -> Option<String> {
     let beyond = |place: &str, reading: Celsius, more: Kelvin| {
         let limit = reading.max(limits.min - more).min(limits.max + more);
         (limit != reading).then(|| {
-            format!("Over-stress: {place} read {reading}, and twice in a row beyond {limit}.")
+            format!(
+                "Over-stress: {place} read {reading}, the second reading in a row beyond {limit}."
+            )
         })
     };
     if !by_surface {

@@ -243,9 +243,10 @@ impl fmt::Display for Question {
             Self::Load {
                 test, fewest, most, ..
             } if fewest == most => {
+                let noun = if *most == 1 { "sample" } else { "samples" };
                 write!(
                     f,
-                    "Load {most} sample(s) for {test}, and give the serial numbers in slot order."
+                    "Load {most} {noun} for {test}, and give the serial numbers in slot order."
                 )
             }
             Self::Load {

@@ -33,8 +33,9 @@ pub fn check_serials(
             "no serial number is given; give one for each sample".into(),
         ))
     } else if count > slots {
+        let noun = if slots == 1 { "slot" } else { "slots" };
         Err(Refusal::Wrong(format!(
-            "{count} samples do not fit into {slots} slot(s); give fewer, or wire more slots"
+            "{count} samples do not fit into {slots} {noun}; give fewer, or wire more slots"
         )))
     } else if !allowed.contains(count) && waiver.is_none() {
         Err(Refusal::Wrong(format!(

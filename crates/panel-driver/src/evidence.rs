@@ -71,6 +71,7 @@ impl Evidence {
         self.checked.push(what.into());
     }
 
+    /// `why` is `what: the reason`, of which a report makes a sentence.
     pub(crate) fn cannot_tell(&mut self, why: &str) {
         self.unchecked.push(why.into());
     }

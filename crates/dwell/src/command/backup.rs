@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
+use super::counted_runs;
 use crate::{Context, Exit, Failure};
 
 /// What a data folder holds besides its database, and cannot make again.
@@ -22,7 +23,10 @@ impl Args {
         let (runs, output) = (runs.len(), self.folder.display().to_string());
         cx.print(
             &json!({"output": output, "runs": runs, "unfinished": unfinished}),
-            || format!("Copied {runs} run(s), {unfinished} unfinished, to the folder {output}"),
+            || {
+                let runs = counted_runs(runs);
+                format!("Copied {runs}, {unfinished} unfinished, to the folder {output}")
+            },
         );
         Ok(Exit::Success)
     }

@@ -186,3 +186,8 @@ impl Command {
         }
     }
 }
+
+/// `1 run`, `3 runs`.
+fn counted_runs(count: usize) -> String {
+    format!("{count} run{}", if count == 1 { "" } else { "s" })
+}

@@ -8,6 +8,7 @@ use dwell_store::Store;
 use serde_json::json;
 use tokio::sync::Notify;
 
+use super::counted_runs;
 use crate::context::user;
 use crate::terminal::{Signal, Signals, say};
 use crate::{Context, Exit, Failure, files, systemd};
@@ -113,11 +114,13 @@ async fn farewell(station: &Station, handover: bool) -> Result<String, Failure> 
     Ok(match (station.unfinished().await?.len(), handover) {
         (0, _) => "Stopped.".into(),
         (runs, true) => format!(
-            "Handed over {runs} run(s). Samples are ON and unwatched: start `dwell serve` now."
+            "Handed over {}. Samples are ON and unwatched: start `dwell serve` now.",
+            counted_runs(runs)
         ),
         (runs, false) => format!(
-            "Suspended {runs} run(s), and the chambers still hold their conditions. `dwell serve` \
-             carries on; `dwell safe` brings them to room temperature."
+            "Suspended {}, and the chambers still hold their conditions. `dwell serve` \
+             carries on; `dwell safe` brings them to room temperature.",
+            counted_runs(runs)
         ),
     })
 }

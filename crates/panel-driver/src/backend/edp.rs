@@ -61,6 +61,7 @@ pub(super) fn check_link(
     };
     let lanes = (lanes & 0x0F).min(4);
     let gigabits = f64::from(rate) * 27.0 / 100.0;
+    // Compared as text with a stored baseline: new wording would fail a run that an upgrade resumes.
     evidence.keep(
         "link",
         match rate {

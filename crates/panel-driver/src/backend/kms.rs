@@ -107,9 +107,8 @@ impl Kms {
         evidence: &mut Evidence,
     ) -> io::Result<()> {
         let Some(link) = self.raster.edp else {
-            evidence.cannot_tell(
-                "the picture: an RGB panel tells nothing, and a mode that was set is no evidence",
-            );
+            evidence
+                .cannot_tell("the picture between inspections: an RGB panel sends nothing back");
             return Ok(());
         };
         let plugged = display(ports)?.probe(depth == Depth::Full)?;

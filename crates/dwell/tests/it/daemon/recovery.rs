@@ -111,7 +111,7 @@ fn sigterm_switches_off_and_leaves_the_chamber_holding() {
     daemon.json(&["handover", "--cancel"], 0);
     let stopped = daemon.process.stop(Signal::TERM);
     assert!(
-        stopped.status == Some(0) && stopped.stderr.contains("Suspended 1 run"),
+        stopped.status == Some(0) && stopped.stderr.contains("Suspended 1 run, and"),
         "{stopped:?}"
     );
     let record = record(sim);
