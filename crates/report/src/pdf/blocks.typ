@@ -53,6 +53,10 @@
   }
 }
 
+/// Whether small print follows it. A block that cannot break takes that along to the next page.
+/// (dictionary) -> bool
+#let is-trailed(part) = part.at("trailed", default: false)
+
 /// (dictionary) -> content
 #let rows(part) = {
   set text(part.size * 1pt)
@@ -60,7 +64,8 @@
   set grid.cell(breakable: part.tall)
   let count = part.cells.len() / part.widths.len()
   let head(one) = grid.cell(fill: rgb("#edf1f6"), inset: (y: 4.5pt), text(navy, weight: "bold", cell(one)))
-  block(above: 7pt, below: 7pt, breakable: count > 6 or part.tall or part.dense, grid(
+  let long = count > 6 or part.tall or part.dense
+  block(above: 7pt, below: 7pt, breakable: long, sticky: not long and is-trailed(part), grid(
     columns: part.widths.map(width => width * 1pt),
     align: part.figures.map(figures => if figures { right } else { left }),
     inset: (x: 4.5pt, y: if part.dense { 2.6pt } else { 4.3pt }),
@@ -74,7 +79,8 @@
 #let facts(part) = {
   let pair((name, value)) = (text(soft, say(name)), say(value))
   let blank = if calc.odd(part.facts.len()) and part.across == 2 { ([], []) } else { () }
-  block(above: 7pt, below: 7pt, breakable: part.across == 1 or part.facts.len() > 24, grid(
+  let long = part.across == 1 or part.facts.len() > 24
+  block(above: 7pt, below: 7pt, breakable: long, sticky: not long and is-trailed(part), grid(
     columns: if part.across == 2 { (78pt, 1fr, 78pt, 1fr) } else { (110pt, 1fr) },
     inset: (right: 6pt, y: 4.5pt),
     stroke: (bottom: 0.4pt + rule),
@@ -154,15 +160,16 @@
 /// (array) -> content
 #let blocks(parts) = for (index, part) in parts.enumerate() {
   let leads = index + 1 < parts.len() and (index == 0 or parts.at(index - 1).is == "heading")
+  let trailed = index + 1 < parts.len() and parts.at(index + 1).is in ("remark", "pointer")
   let drawn = (
     heading: part => heading(level: 2, outlined: false, bookmarked: true, say(part.text)),
     text: part => block(sticky: leads, say(part.text)),
-    remark: part => block(sticky: leads, text(7.5pt, soft, say(part.text))),
+    remark: part => block(sticky: leads or trailed, text(7.5pt, soft, say(part.text))),
     pointer: part => block(text(7.5pt, soft, link(label("appendix-" + str(part.index)))[
       #say(part.text): see appendix #text(navy, weight: "bold", appendix-number(part.index)).
     ])),
     list: part => list(..part.items.map(say)),
     facts: facts, notice: notice, table: rows, charts: charts, pictures: pictures, maps: maps,
   )
-  drawn.at(part.is)(part)
+  drawn.at(part.is)(part + (trailed: trailed))
 }

@@ -19,6 +19,8 @@ const CANVAS: f64 = 750.0;
 /// The widest word of a paragraph, and of any narrower place, in ems.
 const WIDE: f64 = 36.0;
 const NARROW: f64 = 13.0;
+/// The room for both parts of the running head, in ems.
+const RUNNING: f64 = 61.0;
 
 /// The pixels of one photograph, of one in the appendix, and of all together.
 const PIXELS: f64 = 2.5e6;
@@ -113,6 +115,15 @@ impl Builder<'_> {
         parts.collect::<Vec<_>>().join("  ·  ")
     }
 
+    /// A section's title, whole if the lab and the module leave room for it.
+    fn running_title(&self, title: &str) -> String {
+        let whole = self.setter.visible(title).replace('\n', " ");
+        match self.setter.width(&whole) + self.setter.width(&self.running_head()) <= RUNNING {
+            true => whole,
+            false => self.one_line(title),
+        }
+    }
+
     fn one_line(&self, text: &str) -> String {
         svg::shortened(&self.setter.visible(text).replace('\n', " "), 44.0)
     }
@@ -130,7 +141,7 @@ impl Builder<'_> {
     fn section(&mut self, section: &Section) -> Value {
         json!({
             "title": self.setter.fitted(&section.title, 2.0 * NARROW),
-            "running": self.one_line(&section.title),
+            "running": self.running_title(&section.title),
             "verdict": section.verdict,
             "badge": section.verdict.map(|verdict| self.document.qualified(verdict)),
             "blocks": self.blocks(&section.blocks, &section.title),

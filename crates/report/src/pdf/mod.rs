@@ -6,6 +6,7 @@
 mod content;
 mod fonts;
 mod photograph;
+mod quantities;
 mod table;
 mod text;
 mod world;

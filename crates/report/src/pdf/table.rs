@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::content::WIDTH;
+use super::quantities::bound;
 use super::text::{BOLD, Setter};
 use crate::document::{Cell, Document, Table};
 
@@ -119,7 +120,7 @@ impl Fitter<'_> {
     fn need(&self, column: usize) -> Need {
         let mut need: Need = [self.size; 4];
         let mut hold = |text: &str, size: f64, is_aside: bool| {
-            let text = self.setter.visible(text);
+            let text = bound(&self.setter.visible(text));
             let widest = |parts: &[char]| {
                 let widths = text.split(parts).map(|part| self.setter.width(part));
                 widths.fold(0.0, f64::max) * size + 0.1

@@ -5,6 +5,7 @@ use std::mem::take;
 use serde_json::Value;
 
 use super::fonts::Fonts;
+use super::quantities::bound;
 
 /// How much wider than regular text bold text is, at most.
 pub(super) const BOLD: f64 = 1.12;
@@ -37,7 +38,7 @@ impl Setter<'_> {
     /// For the template's `say`: a string, or pieces between which a line may also break, if a word
     /// is wider than `room` ems.
     pub(super) fn fitted(self, text: &str, room: f64) -> Value {
-        let text = self.visible(text);
+        let text = bound(&self.visible(text));
         let (mut pieces, mut piece) = (Vec::new(), String::new());
         for word in text.split_inclusive(may_end_a_line) {
             if self.width(word.trim_end()) <= room {
