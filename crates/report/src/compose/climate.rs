@@ -13,6 +13,7 @@ const COLUMNS: u64 = 600;
 
 /// With more cycles than this, one is also drawn on its own.
 const FEW_CYCLES: usize = 3;
+const ONE_CYCLE: &str = "One cycle";
 
 pub(super) struct Climate<'a> {
     case: &'a Case<'a>,
@@ -87,7 +88,7 @@ impl<'a> Climate<'a> {
         let starts = case.source.journal.cycle_starts.get(&case.index);
         if let Some([_, from, to, ..]) = starts.filter(|s| s.len() > FEW_CYCLES).map(Vec::as_slice)
         {
-            plots.push(temperature("One cycle", &TimeScale::new(*from, *to)));
+            plots.push(temperature(ONE_CYCLE, &TimeScale::new(*from, *to)));
         }
         if !humidity.is_empty() {
             let set_point = Measure::HumiditySetPoint;
@@ -132,6 +133,11 @@ impl<'a> Climate<'a> {
 
     fn chart(&self, plot: &Plot) -> Option<Chart> {
         let mut chart = self.case.chart(plot.title.into(), &plot.scale);
+        if plot.title == ONE_CYCLE {
+            // Only a phase that begins within the cycle is worth a label.
+            let end = chart.x.max;
+            chart.phases.retain(|(x, _)| 0.0 < *x && *x < end);
+        }
         let lines = plot.lines.iter();
         chart.series = lines.map(|l| l.trace.series(&l.name, l.pen)).collect();
         // A chamber that never got there is shown against what it should have reached.

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use dwell_engine::{Phase, Stats};
+use dwell_engine::{MeasuredDelay, Phase, Stats};
 use dwell_profile::{
     Celsius, Change, Cycling, Humidity, PowerStep, Procedure, Profile, Sensor, Steady,
     spell_duration,
@@ -74,11 +74,12 @@ fn cycling_rows(case: &Case<'_>, cycling: &Cycling, air: Option<(Celsius, Celsiu
         };
         let rates = extremes(ways.clone().filter_map(|way| way.rate));
         let rates = rates.map(|(low, high)| range(low, high));
+        let measured = "between 10 % and 90 % of the way";
         let times = counted(ways.count(), "time");
         let (asked, achieved) = match (cycling.change, rates) {
             (Change::Ramp(rate), Some(rates)) => (
                 format!("{rate} ± 20 %"),
-                Cell::from(rates).noted(format!("{took}, {times}")),
+                Cell::from(rates).noted(format!("{measured}; {took} in all, {times}")),
             ),
             (Change::Ramp(rate), None) => (
                 format!("{rate} ± 20 %"),
@@ -86,7 +87,8 @@ fn cycling_rows(case: &Case<'_>, cycling: &Cycling, air: Option<(Celsius, Celsiu
             ),
             (Change::Shock { within }, rates) => (
                 format!("at most {}", spell_duration(within)),
-                Cell::from(took).noted(rates.map_or(times.clone(), |r| format!("{r}, {times}"))),
+                Cell::from(took)
+                    .noted(rates.map_or(times.clone(), |r| format!("{times}; {r} {measured}"))),
             ),
         };
         rows.push(row![
@@ -170,7 +172,7 @@ fn times(case: &Case<'_>) -> Rows {
     if !recovery.min.is_zero() && test.entered(Phase::Recovery).is_some() {
         let proven = spell_duration(test.progress.recovered);
         rows.push(row![
-            "Recovery at room conditions",
+            "Recovery at room temperature",
             window(recovery),
             proven
         ]);
@@ -178,30 +180,30 @@ fn times(case: &Case<'_>) -> Rows {
     rows
 }
 
+/// In the order of the sequences, whichever the test met first.
 fn delays(case: &Case<'_>) -> Rows {
     let profile = case.source.profile;
-    let power = &profile.power;
-    let mut rows = Vec::new();
-    for (shortest, longest) in &case.record.delays {
-        let on = power.on_delays.iter().map(|delay| ("Power on", delay));
-        let off = power.off_delays.iter().map(|delay| ("Power off", delay));
-        let stated = on.chain(off).find(|(_, delay)| {
-            is_named(profile, delay.from, &shortest.from)
-                && is_named(profile, delay.to, &shortest.to)
-        });
-        let sequence = stated.map_or("Power", |(sequence, _)| sequence);
-        rows.push(row![
-            format!("{sequence}: {} to {}", shortest.from, shortest.to),
-            stated.map(|(_, delay)| window(delay.window)),
-            durations([shortest.took, longest.took]),
-        ]);
-    }
-    rows
+    let on = profile.power.on_delays.iter().map(|delay| ("on", delay));
+    let off = profile.power.off_delays.iter().map(|delay| ("off", delay));
+    let rows = on.chain(off).filter_map(|(way, delay)| {
+        let (from, to) = (name(profile, delay.from)?, name(profile, delay.to)?);
+        let is_it = |measured: &MeasuredDelay| {
+            measured.from == format!("{from} {way}") && measured.to == format!("{to} {way}")
+        };
+        let (shortest, longest) = case.record.delays.iter().find(|(one, _)| is_it(one))?;
+        let late = delay.window.max.is_some_and(|max| longest.took > max);
+        Some(row![
+            format!("Power {way}: {from} to {to}"),
+            window(delay.window),
+            Cell::from(durations([shortest.took, longest.took])).toned(Tone::Caution, late),
+        ])
+    });
+    rows.collect()
 }
 
-fn is_named(profile: &Profile, step: PowerStep, name: &str) -> bool {
+fn name(profile: &Profile, step: PowerStep) -> Option<&str> {
     match step {
-        PowerStep::Rail(index) => profile.rails.get(index).is_some_and(|r| r.name == name),
-        PowerStep::Video => name.eq_ignore_ascii_case("video"),
+        PowerStep::Rail(index) => profile.rails.get(index).map(|rail| rail.name.as_str()),
+        PowerStep::Video => Some("video"),
     }
 }

@@ -92,7 +92,8 @@ impl<'a> Currents<'a> {
         let row = |from: Moment| times.partition_point(|at| *at < from);
         for watched in &mut self.samples {
             for on in source.journal.powered(watched.sample.slot, *first..=*last) {
-                let shown = row(on.start)..row(on.end);
+                // A row is dated by its poll's start, so one of that very moment may be from before.
+                let shown = times.partition_point(|at| *at <= on.start)..row(on.end);
                 for line in &mut watched.lines {
                     let read = channel(rows, line.channel).get(shown.clone());
                     if let Some((times, read)) = times.get(shown.clone()).zip(read) {
@@ -102,7 +103,8 @@ impl<'a> Currents<'a> {
                 if let Some((taken, reference)) = watched.reference {
                     let settled = on.start + source.profile.method.pattern_settle;
                     let after_stress = times.partition_point(|at| *at <= self.stress.end);
-                    let compared = row(settled.max(*taken))..shown.end.min(after_stress);
+                    let compared =
+                        row(settled.max(*taken)).max(shown.start)..shown.end.min(after_stress);
                     watched.compare(rows, compared, reference, &self.gauges);
                 }
             }
@@ -118,6 +120,7 @@ impl<'a> Currents<'a> {
                 (read, _) => single.extend(read),
             }
         }
+        let has_ratios = !charts.is_empty();
         charts.append(&mut single);
         let (reference, limits) = match self.reference {
             Stage::Baseline => ("baseline", ""),
@@ -126,10 +129,16 @@ impl<'a> Currents<'a> {
                 " The datasheet's own limits hold at room temperature, and are not drawn here.",
             ),
         };
+        let ratios = match has_ratios {
+            true => format!(
+                " A ratio compares a reading with the same sample's {reference}, on the same \
+                 pattern."
+            ),
+            false => String::new(),
+        };
         let remark = Block::remark(format!(
             "Each line spans the lowest and the highest reading on every pattern, while the \
-             sample was on. A ratio compares a reading with the same sample's {reference}, on the \
-             same pattern.{limits}"
+             sample was on.{ratios}{limits}"
         ));
         let charts = Block::Charts { across: 2, charts };
         Block::headed("Current under stress", [remark, charts])

@@ -1,6 +1,6 @@
 //! What a person did to the samples: discharges, and guided steps.
 
-use dwell_engine::{Fact, Seen};
+use dwell_engine::{EsdSetup, Fact, Seen};
 use dwell_profile::{DischargeMode, Esd, Procedure, Volts};
 
 use super::Case;
@@ -68,10 +68,18 @@ fn discharges(case: &Case<'_>, esd: &Esd) -> Vec<Block> {
         }
         cells
     });
+    plan.push(match esd.powered {
+        true => "A person fired the generator and watched the picture.".into(),
+        false => "A person fired the generator at the unpowered samples.".into(),
+    });
+    // A set-up that names them is stored with more words than its step.
+    let bare = EsdSetup::action(esd);
+    if case.record.steps.iter().any(|(step, _)| *step == bare) {
+        plan.push("The generator's identity and the room's climate were not recorded.".into());
+    }
     plan.push(format!(
-        "A person fired the generator and watched the picture. Grades: A, unaffected; B, \
-         disturbed, and recovered unaided; C, needed a reset or a rest; D, did not recover. The \
-         datasheet asks for {}.",
+        "Grades, or classes: A, unaffected; B, disturbed, and recovered \
+         unaided; C, needed a reset or a rest; D, did not recover. The datasheet asks for {}.",
         esd.class
     ));
     if esd.tolerated > esd.class {

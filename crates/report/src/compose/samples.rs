@@ -1,16 +1,15 @@
 //! Each sample's verdict, inspections and findings.
 
-use dwell_engine::{Inspector, SampleRecord, Severity, Stage};
+use dwell_engine::{Inspection, Inspector, Moment, SampleRecord, Severity, Stage};
 use dwell_profile::spell_duration;
 
 use super::Case;
 use crate::document::{Block, Cell, Table, Tone, row};
-use crate::words::counted;
 
 pub(super) fn blocks(case: &Case<'_>) -> Vec<Block> {
     let columns = [
         "No.",
-        "Serial",
+        "Sample",
         "Slot",
         "Credited",
         "Inspection before",
@@ -47,8 +46,8 @@ fn line(case: &Case<'_>, sample: &SampleRecord, number: usize) -> Vec<Cell> {
     let faulty = interim.clone().filter(|(_, c)| !c.findings.is_empty());
     let interim = match (interim.count(), faulty.count()) {
         (0, _) => Cell::default(),
-        (count, 0) => format!("{count}, no finding").into(),
-        (count, faulty) => format!("{count}, {}", counted(faulty, "finding")).into(),
+        (count, 0) => Cell::from(count.to_string()).noted("no finding"),
+        (count, faulty) => Cell::from(count.to_string()).noted(format!("{faulty} with a finding")),
     };
     let replaced = if sample.replaced { "replaced" } else { "" };
     row![
@@ -66,8 +65,14 @@ fn line(case: &Case<'_>, sample: &SampleRecord, number: usize) -> Vec<Cell> {
 
 pub(super) fn inspection(case: &Case<'_>, sample: &SampleRecord, stage: Stage) -> Option<Cell> {
     let mut inspections = sample.inspections.iter();
-    let (at, seen, by) = inspections.find(|(_, seen, _)| {
-        let decides = seen.stands_alone || !seen.defects.is_empty();
+    // Marks fail a sample only beyond the limits, which the finding made with them shows.
+    let fails = |at: &Moment, seen: &Inspection| {
+        let mut findings = sample.findings.iter().filter(|(when, _)| when == at);
+        let failed = findings.any(|(_, finding)| finding.severity == Severity::Fail);
+        !seen.defects.is_empty() || (failed && !seen.marks.is_empty())
+    };
+    let (at, seen, by) = inspections.find(|(at, seen, _)| {
+        let decides = seen.stands_alone || fails(at, seen);
         seen.stage == stage && (seen.inspector == Inspector::Person || decides)
     })?;
     let text = match super::optical::found(seen) {
@@ -80,5 +85,5 @@ pub(super) fn inspection(case: &Case<'_>, sample: &SampleRecord, stage: Stage) -
     let by = by.map(|name| format!(", {name}"));
     let note = case.source.clock(*at) + &by.unwrap_or_default();
     let cell = Cell::from(text).noted(note);
-    Some(cell.toned(Tone::Bad, !seen.defects.is_empty()))
+    Some(cell.toned(Tone::Bad, fails(at, seen)))
 }

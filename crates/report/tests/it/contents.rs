@@ -118,7 +118,7 @@ fn field_time_follows_from_what_was_achieved_and_only_after_a_pass() {
     says(
         &text(&passed(peck).report(), "field"),
         &[
-            "Peck, 0.9 eV, n = 3 2 h at 50 °C, 90 %RH 25 °C, 50 %RH 87.6 175 h, or 7 days",
+            "Peck, 0.9 eV, n = 3 2 h at 50 °C, 90 %RH 25 °C, 50 %RH 87.6 175 h or 7 days",
             "not a life",
         ],
     );

@@ -124,23 +124,21 @@ impl Equivalent {
         let cited: Vec<_> = cited.map(String::as_str).collect();
         let calendar = self.days.and_then(|days| match days {
             ..2.0 => None,
-            ..730.0 => Some(format!(", or {} days", days.floor())),
+            ..730.0 => Some(format!("or {} days", days.floor())),
             _ => Some(format!(
-                ", or {} years",
+                "or {} years",
                 rounded_down(days / DAYS_A_YEAR).text
             )),
         });
+        let mut amount = rounded_down(self.amount);
+        amount.text += &format!(" {}", self.unit);
         row![
             case.record.name.as_str(),
             Cell::from(name).noted(cited.join("; ")),
             self.stress,
             field,
             rounded_down(self.factor),
-            rounded_down(self.amount).noted(format!(
-                "{}{}",
-                self.unit,
-                calendar.unwrap_or_default()
-            )),
+            amount.noted(calendar.unwrap_or_default()),
         ]
     }
 }
