@@ -1,27 +1,11 @@
-//! What the verdict rests on, and what it does not cover.
+//! What the verdict rests on.
 
 use dwell_engine::Stage;
-use dwell_profile::{CheckKind, Test, spell_duration};
+use dwell_profile::{CheckKind, Procedure, Test, spell_duration};
 
 use super::{Case, Source, decision};
 use crate::document::{Block, Section};
 use crate::words::{distinct, listed, percent};
-
-pub(super) fn unverified(sources: &[Source<'_>]) -> Vec<String> {
-    distinct(
-        sources
-            .iter()
-            .flat_map(|source| source.record().plan.not_verified.clone()),
-    )
-}
-
-pub(super) fn not_verified(sources: &[Source<'_>]) -> Section {
-    let items = unverified(sources);
-    let lead = "This bench cannot show the following, so the verdict does not cover it.";
-    let lead = Block::text(if items.is_empty() { "" } else { lead });
-    let blocks = vec![lead, Block::List { items }];
-    Section::new("not-verified", "Not verified", blocks)
-}
 
 pub(super) fn assumptions(sources: &[Source<'_>], cases: &[&Case<'_>]) -> Section {
     let (mut assumed, mut warnings) = (Vec::new(), Vec::new());
@@ -35,7 +19,7 @@ pub(super) fn assumptions(sources: &[Source<'_>], cases: &[&Case<'_>]) -> Sectio
         warnings.extend(
             source
                 .profile
-                .warnings_for(|test: &Test| case(&test.id).is_some()),
+                .warnings_by_name(|test: &Test| case(&test.id).is_some()),
         );
     }
     let lists = [
@@ -72,11 +56,21 @@ fn checks(source: &Source<'_>, cases: &[&Case<'_>]) -> Vec<String> {
         items.push(format!(
             "Readings are taken every {}. Time is credited only between two readings that are \
              both in tolerance and at most {} apart, with the samples settled and, in an \
-             operating test, powered. A shock's dwell runs from insertion, and a cycle that is \
-             cut short is repeated.",
+             operating test, powered.",
             spell_duration(method.log_interval),
             spell_duration(method.max_gap)
         ));
+    }
+    let cycled = |case: &Case<'_>| {
+        matches!(
+            case.asked.procedure,
+            Procedure::Cycling(_) | Procedure::PowerCycle(_)
+        )
+    };
+    if own(source, cases).any(cycled) {
+        let text = "Each step of a cycle counts from the air reaching its tolerance, and a cycle \
+                    that is cut short is repeated.";
+        items.push(text.into());
     }
     if criteria.checks.contains(&CheckKind::Current) {
         items.push(format!(

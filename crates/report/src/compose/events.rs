@@ -5,31 +5,47 @@ use std::time::Duration;
 use dwell_engine::{Fact, Interruption, InterruptionKind};
 use dwell_profile::spell_duration;
 
+use super::reach::Reach;
 use super::{Case, Source};
+use crate::Error;
 use crate::document::{Block, Cell, Section, Table, row};
 use crate::words::capital;
 
-pub(super) fn interruptions(case: &Case<'_>) -> Vec<Block> {
-    let line = |interruption: &Interruption| {
+pub(super) fn interruptions(case: &Case<'_>) -> Result<Vec<Block>, Error> {
+    let mut rows = Vec::new();
+    for interruption in &case.record.interruptions {
         let kind = match interruption.kind {
             InterruptionKind::Excursion => "Excursion",
             InterruptionKind::Gap => "Gap",
         };
         let to = interruption.to.unwrap_or(case.source.now());
         let open = interruption.to.map_or("not over", |_| "");
-        row![
+        rows.push(row![
             case.source.clock(interruption.from),
             kind,
             Cell::from(spell_duration(to - interruption.from)).noted(open),
             interruption.cause.as_str(),
-            interruption.worst.as_deref(),
-        ]
-    };
+            furthest(case, interruption)?,
+        ]);
+    }
     let columns = ["From (UTC)", "Kind", "Length", "Cause", "Furthest reading"];
-    let table = Table::new(columns, case.record.interruptions.iter().map(line));
+    let table = Table::new(columns, rows);
     let remark = "An excursion is time out of tolerance, and a gap is time without readings. \
                   Neither is credited.";
-    Block::headed("Excursions and gaps", [table.into(), Block::remark(remark)])
+    let blocks = [table.into(), Block::remark(remark)];
+    Ok(Block::headed("Excursions and gaps", blocks))
+}
+
+/// The journal has none for an excursion that is not over, or that the test's end cut off.
+fn furthest(case: &Case<'_>, interruption: &Interruption) -> Result<Option<String>, Error> {
+    let cut_off = interruption.kind == InterruptionKind::Excursion
+        && interruption.worst.is_none()
+        && interruption.to == case.record.ended;
+    if !cut_off {
+        return Ok(interruption.worst.clone());
+    }
+    let reach = Reach::read(case, interruption.from..=case.time().end)?;
+    Ok(reach.words().map(capital))
 }
 
 pub(super) fn of_test(case: &Case<'_>) -> Vec<Block> {

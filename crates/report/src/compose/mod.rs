@@ -1,5 +1,6 @@
 //! From a stored run to its document.
 
+mod aftermath;
 mod authority;
 mod basis;
 mod before_after;
@@ -19,8 +20,10 @@ mod overview;
 mod panel;
 mod particulars;
 mod qualification;
+mod reach;
 mod samples;
 mod test;
+mod unverified;
 mod window;
 
 use std::slice;
@@ -67,7 +70,7 @@ pub(crate) fn compose(source: &Source<'_>, evidence: &Evidence) -> Result<Docume
     sections.extend([
         events::outside_tests(source),
         meaning::section(&rows),
-        basis::not_verified(sources),
+        unverified::section(sources),
         basis::assumptions(sources, &cases),
         basis::method(sources, &cases),
         equipment::section(sources),
@@ -91,7 +94,7 @@ pub(crate) fn compose(source: &Source<'_>, evidence: &Evidence) -> Result<Docume
         cover: particulars::cover(sources),
         approval: authority::approval(evidence),
         digest: evidence.digest.as_ref().map(ToString::to_string),
-        outcome: outcome::outcome(source, &cases, evidence),
+        outcome: outcome::outcome(source, &cases, evidence)?,
         sections,
         end: heading.end,
     })

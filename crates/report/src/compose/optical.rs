@@ -3,7 +3,7 @@
 use dwell_engine::{Inspection, Inspector, SampleRecord, Stage};
 use dwell_inspection::Photo;
 
-use super::Case;
+use super::{Case, unverified};
 use crate::Error;
 use crate::document::{Block, Cell, Picture, Table, Tone, row};
 use crate::map::DefectMap;
@@ -68,20 +68,13 @@ fn light(case: &Case<'_>) -> Vec<Block> {
     });
     let rows = rows.filter(|row: &Vec<Cell>| row[1..].iter().any(|cell| !cell.text.is_empty()));
     let columns = [
-        "Serial",
+        "Sample",
         "White before",
         "White after",
         "Luminance kept (%)",
         "Δu′v′",
     ];
-    let optics = &case.source.profile.optics;
-    let open = inspections(case)
-        .filter_map(|(_, seen)| seen.light)
-        .flat_map(|light| light.unmeasured(optics));
-    let open = match distinct(open.map(str::to_owned)).join(", ") {
-        none if none.is_empty() => none,
-        names => format!("Limited by the datasheet, and not measured: {names}."),
-    };
+    let open = unverified::unmeasured(case.record, &case.source.profile.optics).join(" ");
     vec![
         Table::new(columns, rows).into(),
         instruments(case, Inspector::Photometer),
@@ -135,7 +128,7 @@ fn camera(case: &Case<'_>) -> Vec<Block> {
             ]
         });
     let mut blocks =
-        vec![Table::new(["Serial", "Before", "After", "Brightness kept (%)"], rows).into()];
+        vec![Table::new(["Sample", "Before", "After", "Brightness kept (%)"], rows).into()];
     let notes = doubts.iter().zip(1..);
     blocks.extend(
         notes.map(|(doubt, number): (_, u32)| Block::remark(format!("Note {number}: {doubt}"))),

@@ -5,7 +5,8 @@ use std::slice;
 use dwell_engine::{Fact, Verdict};
 use dwell_store::Evidence;
 
-use super::{Case, Source, authority};
+use super::{Case, Source, aftermath, authority, unverified};
+use crate::Error;
 use crate::document::{Block, Outcome, Tone, tidy};
 use crate::words::{capital, counted, listed, sentence};
 
@@ -19,7 +20,11 @@ pub(super) struct Grounds {
     deviations: Vec<String>,
 }
 
-pub(super) fn outcome(source: &Source<'_>, cases: &[&Case<'_>], evidence: &Evidence) -> Outcome {
+pub(super) fn outcome(
+    source: &Source<'_>,
+    cases: &[&Case<'_>],
+    evidence: &Evidence,
+) -> Result<Outcome, Error> {
     let (grounds, record) = (
         Grounds::new(slice::from_ref(source), cases),
         source.record(),
@@ -30,15 +35,33 @@ pub(super) fn outcome(source: &Source<'_>, cases: &[&Case<'_>], evidence: &Evide
     qualifiers.extend(evidence.amendments.first().map(|_| "amended".into()));
     let mut blocks = vec![authority::notice(evidence)];
     blocks.extend(grounds.notices(MOST_ITEMS));
+    let stopped = record.stopped.as_ref().map(|why| stopped(why, &blocks));
+    let name = |case: &Case<'_>| case.record.name.clone();
+    blocks.push(aftermath::severe(cases.iter().copied(), name)?);
     blocks.push(Block::notice(
         Tone::Neutral,
         "Unfinished",
         unfinished(source),
     ));
-    Outcome {
+    Ok(Outcome {
         qualifiers,
-        statement: statement(source, cases).join(" "),
+        statement: statement(source, cases, stopped).join(" "),
         blocks: tidy(blocks),
+    })
+}
+
+/// It gives the reason only if none of the `notices` beside it does.
+fn stopped(reason: &str, notices: &[Block]) -> String {
+    let place = notices.iter().find_map(|block| match block {
+        Block::Notice { title, items, .. } => {
+            let mut reasons = items.iter().filter_map(|item| item.strip_suffix(reason));
+            reasons.any(|test| test.ends_with(" – ")).then_some(title)
+        }
+        _ => None,
+    });
+    match place {
+        Some(title) => format!("The run was stopped, for the reason under “{title}”."),
+        None => format!("The run was stopped. {}", sentence(&capital(reason))),
     }
 }
 
@@ -82,29 +105,22 @@ impl Grounds {
     }
 }
 
-fn statement(source: &Source<'_>, cases: &[&Case<'_>]) -> Vec<String> {
+fn statement(source: &Source<'_>, cases: &[&Case<'_>], stopped: Option<String>) -> Vec<String> {
     let record = source.record();
     let state = |case: &&Case<'_>| case.record.started.map(|_| case.record.verdict());
     let mut sentences = vec![tally(&cases.iter().map(state).collect::<Vec<_>>())];
     if record.verdict() == Verdict::Invalid {
         sentences.push("An invalid test neither passes nor fails the module.".into());
     }
-    if let Some(reason) = &record.stopped {
-        sentences.push(format!("The run was stopped: {}", sentence(reason)));
-    }
+    sentences.extend(stopped);
     let (run, rows) = (cases.len(), source.profile.tests.len());
     if (1..rows).contains(&run) {
         sentences.push(format!(
             "This run covers {run} of the profile's {rows} tests."
         ));
     }
-    sentences.extend(unverified(record.plan.not_verified.len()));
+    sentences.extend(unverified::pointer(slice::from_ref(source)));
     sentences
-}
-
-pub(super) fn unverified(count: usize) -> Option<String> {
-    let requirements = counted(count, "requirement");
-    (count > 0).then(|| format!("The bench could not verify {requirements}; see “Not verified”."))
 }
 
 /// Such as `Of 5 tests, 1 failed and 4 passed.` A test with no verdict has not been run.

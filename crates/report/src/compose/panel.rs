@@ -2,7 +2,7 @@
 
 use dwell_engine::{Examination, Remedy, SampleRecord, Stage};
 
-use super::Case;
+use super::{Case, unverified};
 use crate::document::{Block, Cell, Table, row};
 use crate::words::{capital, listed};
 
@@ -24,11 +24,9 @@ pub(super) fn blocks(case: &Case<'_>) -> Vec<Block> {
     let remedies = Table::new(["Sample", "Remedy", "Result"], remedies);
     let mut blocks = Block::headed("Remedies after an upset", [remedies.into()]);
 
-    let all = || samples.iter().flat_map(|sample| &sample.examinations);
-    let mut unchecked: Vec<_> = all().flat_map(|(_, found)| &found.unchecked).collect();
-    unchecked.sort();
-    unchecked.dedup();
-    let reads = samples.iter().filter_map(|sample| {
+    let mut examinations = samples.iter().flat_map(|sample| &sample.examinations);
+    let any_read = examinations.any(|(_, found)| !found.checked.is_empty());
+    let reads = samples.iter().filter(|_| any_read).filter_map(|sample| {
         let baseline = sample.examination(Stage::Baseline)?;
         let read = (!baseline.checked.is_empty()).then(|| capital(listed(&baseline.checked)));
         let count = Cell::number(sample.examinations.len() as f64, 0);
@@ -44,9 +42,9 @@ pub(super) fn blocks(case: &Case<'_>) -> Vec<Block> {
     );
     let mut told = vec![Table::new(["Sample", "Read from the panel", "Checks"], reads).into()];
     told.extend(
-        unchecked
-            .iter()
-            .map(|why| Block::remark(format!("Not verified: {why}."))),
+        unverified::unread(case.record)
+            .into_iter()
+            .map(Block::remark),
     );
     told.push(values.folded("Identity and status").into());
     blocks.extend(Block::headed("What the panels report", told));
@@ -63,8 +61,18 @@ fn traits(sample: &SampleRecord) -> impl Iterator<Item = Vec<crate::document::Ce
             row![
                 sample.serial.as_str(),
                 capital(name),
-                value.as_str(),
-                after.map(String::as_str)
+                spelled(value),
+                after.map(|value| spelled(value))
             ]
         })
+}
+
+/// The record has `2 lane(s)`, and must keep to that to compare with its baseline.
+fn spelled(value: &str) -> String {
+    let noun = if value.starts_with("1 ") {
+        "lane"
+    } else {
+        "lanes"
+    };
+    value.replace("lane(s)", noun)
 }

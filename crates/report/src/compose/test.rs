@@ -5,6 +5,7 @@ use std::ops::Range;
 use dwell_engine::{InterruptionKind, Moment, Phase, SampleRecord, Severity, TestRecord};
 use dwell_profile::Test;
 
+use super::aftermath::Aftermath;
 use super::climate::Climate;
 use super::current::Currents;
 use super::{Source, before_after, conditions, events, guided, panel, samples};
@@ -51,7 +52,7 @@ impl<'a> Case<'a> {
 
     pub(super) fn section(&self) -> Result<Section, Error> {
         let source = self.source;
-        let scale = TimeScale::new(self.time().start, self.time().end);
+        let scale = TimeScale::new(self.stay().start, self.stay().end);
         let mut climate = Climate::new(self, &scale);
         let mut currents = Currents::new(self, &scale);
         let time = scale.time.start..=scale.time.end;
@@ -69,9 +70,10 @@ impl<'a> Case<'a> {
             Block::notice(Tone::Caution, "Not valid", self.voids().collect()),
             Block::notice(Tone::Caution, "Deviations", deviations),
         ];
+        blocks.extend(Aftermath::read(self)?.map(Aftermath::notice));
         blocks.extend(conditions::blocks(self, climate.air_range()));
         blocks.extend(climate.blocks());
-        blocks.extend(events::interruptions(self));
+        blocks.extend(events::interruptions(self)?);
         blocks.extend(guided::blocks(self));
         blocks.extend(samples::blocks(self));
         blocks.extend(super::midway::blocks(self));
@@ -129,6 +131,21 @@ impl<'a> Case<'a> {
         self.record.started.unwrap_or_default()..self.record.ended.unwrap_or(self.source.now())
     }
 
+    /// Its time, and for a test that ended early, the time that its samples then stayed in the
+    /// chamber: until another test's were loaded, or else to the end of the run.
+    pub(super) fn stay(&self) -> Range<Moment> {
+        let (time, test, run) = (self.time(), self.record, self.source.record());
+        let early = test.spoiled.is_some() || test.phase() != Some(Phase::Final);
+        if test.ended.is_none() || test.samples.is_empty() || !early {
+            return time;
+        }
+        let others = run.tests.iter().filter(|other| other.id != test.id);
+        let loaded = others.filter_map(|other| other.entered(Phase::Baseline));
+        let next = loaded.filter(|at| *at >= time.end).min();
+        let until = next.or(run.ended).unwrap_or(self.source.now());
+        time.start..until.max(time.end)
+    }
+
     /// From the start of `first` until a phase after `last` begins.
     pub(super) fn during(&self, first: Phase, last: Phase) -> Option<Range<Moment>> {
         let phases = || self.record.phases.iter();
@@ -172,6 +189,8 @@ impl<'a> Case<'a> {
                     .map(|at| (at, capital(Phase::Dwell))),
             );
         }
+        let ended = self.record.ended.filter(|at| *at < self.stay().end);
+        phases.extend(ended.map(|at| (at, "Ended".into())));
         phases.sort_by_key(|(at, _)| *at);
         Chart {
             title,

@@ -22,8 +22,8 @@ pub(crate) fn window(
         return Ok(Vec::new());
     };
     let (from, to) = (
-        time.start.max(case.time().start),
-        time.end.min(case.time().end),
+        time.start.max(case.stay().start),
+        time.end.min(case.stay().end),
     );
     if case.record.started.is_none() || from >= to {
         return Ok(Vec::new());

@@ -1,6 +1,7 @@
 //! Reports and exports of runs whose journals and readings are written by hand.
 #![allow(clippy::unwrap_used, reason = "tests")]
 
+mod aftermath;
 mod bench;
 mod contents;
 mod export;
@@ -9,4 +10,5 @@ mod pdf;
 mod pictures;
 mod qualification;
 mod report;
+mod wording;
 mod workbook;

@@ -33,13 +33,13 @@ fn charts(report: &Report) -> Vec<Value> {
     blocks.flat_map(|block| list(&block, "charts")).collect()
 }
 
-fn chart(report: &Report, title: &str) -> Value {
+pub(crate) fn chart(report: &Report, title: &str) -> Value {
     let mut charts = charts(report).into_iter();
     charts.find(|chart| chart["title"] == title).unwrap()
 }
 
 /// How many stretches a series has, and its lowest and highest value.
-fn extent(series: &Value) -> (usize, f64, f64) {
+pub(crate) fn extent(series: &Value) -> (usize, f64, f64) {
     let stretches: Vec<Vec<[f64; 3]>> =
         serde_json::from_value(series["stretches"].clone()).unwrap();
     let points = stretches.concat();
@@ -48,7 +48,7 @@ fn extent(series: &Value) -> (usize, f64, f64) {
     (stretches.len(), low, high)
 }
 
-fn dwelling(simulated: bool, tests: &[&str]) -> Bench {
+pub(crate) fn dwelling(simulated: bool, tests: &[&str]) -> Bench {
     let mut bench = Bench::loaded(simulated, tests, ["A", "B"]);
     bench.begin_dwell();
     bench
@@ -68,6 +68,7 @@ fn a_pass_gives_its_evidence_and_no_empty_part() {
             "Air temperature 50 °C ± 2 K 49.6 °C to 50.3 °C",
             "Humidity 90 %RH ± 3 %RH 89.6 %RH to 90.3 %RH",
             "Assumed",
+            "A ratio compares a reading",
             "Credited time 2 h 2 h Total exposure 2 h 30 min",
             "A 330.0 → 330.0 ×1.00 white",
             "From 2026-12-21 12:04:00 to 2026-12-21 15:24:00 UTC.",
@@ -81,6 +82,7 @@ fn a_pass_gives_its_evidence_and_no_empty_part() {
         "Excursion",
         "Findings",
         "Events",
+        "ended early",
         "ESD",
     ] {
         assert!(!text.contains(absent), "{absent}");
@@ -221,7 +223,8 @@ fn an_aborted_run_says_what_was_not_run_in_the_datasheets_order() {
         &text,
         &[
             "INVALID stopped early Of 2 tests, 1 is invalid and 1 has not been run.",
-            "The run was stopped: Aborted by the operator.",
+            "The run was stopped, for the reason under “Not valid”.",
+            "Not valid Cold storage – Aborted by the operator",
             "0 s of 2 h not run invalid 2 Cold storage",
             "Not proven the air read 5 °C to 25 °C",
             "No check followed the stress.",

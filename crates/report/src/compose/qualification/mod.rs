@@ -1,4 +1,5 @@
-//! From the runs of one module and lot to the datasheet's whole table. It reads no readings.
+//! From the runs of one module and lot to the datasheet's whole table.
+//! It reads only the readings that follow a test which ended early.
 
 mod rows;
 mod tables;
@@ -7,7 +8,9 @@ use dwell_engine::Verdict;
 use dwell_store::Evidence;
 
 use super::outcome::{Grounds, tally};
-use super::{Case, Source, authority, basis, equipment, heading, meaning, particulars};
+use super::{
+    Case, Source, aftermath, authority, basis, equipment, heading, meaning, particulars, unverified,
+};
 use crate::document::{Approval, Block, Document, Outcome, Tone, tidy};
 use crate::summary::{AttemptSummary, TestSummary};
 use crate::words::{counted, distinct, listed};
@@ -32,13 +35,15 @@ pub(crate) fn qualification(
         particulars::section(sources),
         tables::attempts(&rows),
         meaning::section(&counted),
-        basis::not_verified(sources),
+        unverified::section(sources),
         basis::assumptions(sources, &counted.concat()),
         basis::method(sources, &counted.concat()),
         equipment::section(sources),
         tables::authorisation(sources, evidence),
     ];
     sections.retain(|section| !section.blocks.is_empty());
+    let name = |case: &Case<'_>| format!("{}, run {}", case.record.name, case.source.run.status.id);
+    let aftermath = aftermath::severe(&cases, name)?;
     // Every further run changes it, and no other lot has the same newest run.
     let id = format!("Q-{}-{}", newest.run.status.id, sources.len());
     let heading = heading(newest, "qualification report", &id);
@@ -56,7 +61,7 @@ pub(crate) fn qualification(
         cover: particulars::cover(sources),
         approval: approval(evidence),
         digest: None,
-        outcome: outcome(sources, evidence, &rows),
+        outcome: outcome(sources, evidence, &rows, aftermath),
         sections,
         end: heading.end,
     })
@@ -96,13 +101,18 @@ fn summary(id: String, sources: &[Source<'_>], newest: &Source<'_>, rows: &[Row<
         readings: sources.iter().map(|source| source.run.status.values).sum(),
         ended: sources.iter().all(|source| source.record().ended.is_some()),
         reason: None,
-        not_verified: basis::unverified(sources),
+        not_verified: unverified::planned(sources),
         tests,
         ..Summary::new(newest.run, newest.record())
     }
 }
 
-fn outcome(sources: &[Source<'_>], evidence: &[Evidence], rows: &[Row<'_>]) -> Outcome {
+fn outcome(
+    sources: &[Source<'_>],
+    evidence: &[Evidence],
+    rows: &[Row<'_>],
+    aftermath: Block,
+) -> Outcome {
     let deciding: Vec<_> = rows.iter().filter_map(Row::deciding).collect();
     let grounds = Grounds::new(sources, &deciding);
     let mut qualifiers = grounds.qualifiers();
@@ -140,7 +150,7 @@ fn outcome(sources: &[Source<'_>], evidence: &[Evidence], rows: &[Row<'_>]) -> O
             ),
         },
     );
-    statement.extend(super::outcome::unverified(basis::unverified(sources).len()));
+    statement.extend(unverified::pointer(sources));
     let amendments = sources.iter().zip(evidence).flat_map(|(source, evidence)| {
         authority::amendments(evidence).map(|text| format!("Run {} – {text}", source.run.status.id))
     });
@@ -149,6 +159,11 @@ fn outcome(sources: &[Source<'_>], evidence: &[Evidence], rows: &[Row<'_>]) -> O
         qualifiers,
         statement: statement.join(" "),
         // No test has a section here to list the rest.
-        blocks: tidy([amendments].into_iter().chain(grounds.notices(usize::MAX))),
+        blocks: tidy(
+            [amendments]
+                .into_iter()
+                .chain(grounds.notices(usize::MAX))
+                .chain([aftermath]),
+        ),
     }
 }
