@@ -189,7 +189,7 @@ fn a_ghost_touch_fails_a_sample() {
 fn a_blank_panel_whose_mode_was_set_does_not_pass() {
     let trial = Trial::new("ltk057ftblm12", "warm", "no-display");
     assert_eq!(trial.test["samples"][0]["verdict"], "fail");
-    assert!(trial.report.contains("a mode that was set is no evidence"));
+    assert!(trial.report.contains("an RGB panel sends nothing back"));
 }
 
 #[test]
