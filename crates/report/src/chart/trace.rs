@@ -129,7 +129,7 @@ mod tests {
     #[test]
     fn readings_in_bulk_draw_what_they_draw_one_by_one() {
         let scale = TimeScale::new(Moment(50_000), Moment(9_000_000));
-        let step = |row: u64| if row % 397 == 0 { 9000 } else { 1000 };
+        let step = |row: u64| if row.is_multiple_of(397) { 9000 } else { 1000 };
         let times = (0..10_000).scan(0, |at, row| {
             *at += step(row);
             Some(Moment(*at))
