@@ -39,7 +39,7 @@ pub(crate) fn find(lines: &[Line]) -> Result<Section, Option<usize>> {
         let heading = headings
             .iter()
             .rev()
-            .find(|at| (done..first).contains(at) && first - **at < 30)
+            .find(|at| (done..first).contains(at) && is_lead_in(&lines[**at..first]))
             .copied();
         let number = heading.and_then(|at| number(&lines[at]));
         let start = heading.map_or(first.saturating_sub(8).max(done), |at| at + 1);
@@ -87,6 +87,14 @@ pub(crate) fn find(lines: &[Line]) -> Result<Section, Option<usize>> {
         table,
         others: others.collect(),
     })
+}
+
+/// Whether no more than `lines` may stand between a heading and the first test that is found.
+///
+/// Ruled lines count for little: they may be earlier rows, whose names are broken over lines.
+fn is_lead_in(lines: &[Line]) -> bool {
+    let is_unruled = |line: &&Line| line.pieces.iter().all(|piece| piece.cell.is_none());
+    lines.len() < LONGEST / 2 && lines.iter().filter(is_unruled).count() < 30
 }
 
 /// Whether a line starts with a test's name, and has values on it or near it.

@@ -43,6 +43,13 @@ pub(super) fn figures(lines: &[Line]) -> Vec<Figure> {
         if words.contains("min") && words.contains("max") {
             headings = ["min", "ty", "max"].map(heading);
         } else if let Some((symbol, columns, is_current)) = figure(line, headings) {
+            // With no column for the typical value, a dash for the condition passes as the minimum.
+            let columns = match columns {
+                [None, Some(low), Some(high)] if !is_current && low <= 0.0 && high > 0.0 => {
+                    [Some(low), None, Some(high)]
+                }
+                columns => columns,
+            };
             // No supply's working range starts below zero and ends above it.
             let spans_zero = matches!(columns, [Some(low), None, Some(high)] if low * high <= 0.0);
             let is_absolute = spans_zero || is_absolute && columns[1].is_none();

@@ -34,7 +34,8 @@ pub(super) fn read(family: Family, row: &Row, values: &Values) -> Reading {
     let cells: Vec<_> = values
         .text
         .split(" | ")
-        .filter(|cell| !cites.is_match(cell))
+        // A note's number has one digit. A longer one is a figure whose unit is in a heading.
+        .filter(|cell| !cites.is_match(cell) || re!(r"^\d{2,}$").is_match(cell))
         .collect();
     entry.set_text(
         "setup",
@@ -165,6 +166,8 @@ fn drop(values: &Values, entry: &mut Entry) -> (&'static str, &'static str) {
                 ));
             }
         }
+    } else {
+        entry.doubt("The height of the drop was not read. Add `height`.");
     }
     ("drop", "drop")
 }

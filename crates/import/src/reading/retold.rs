@@ -1,6 +1,7 @@
 //! Cycles that a row gives in figures, and tells again in sentences.
 
 use super::Test;
+use super::cycle::UNCONTROLLED;
 use super::values::Values;
 use crate::pattern::re;
 use crate::table::{Row, Words};
@@ -28,7 +29,8 @@ pub(super) fn read(row: &Row) -> Option<Vec<Test>> {
     })
     .ok()?;
     let [test] = &mut tests[..] else { return None };
-    if !test.entry.has("steps") || !test.entry.doubts.is_empty() {
+    let is_harmless = |doubt: &String| doubt.ends_with(UNCONTROLLED);
+    if !test.entry.has("steps") || !test.entry.doubts.iter().all(is_harmless) {
         return None;
     }
     test.entry.doubts.extend(row.doubts.iter().cloned());

@@ -158,7 +158,7 @@ impl Climate<'_> {
             entry.set_text("check_every", &time(every.amount), every.line);
         }
         if self.powered == Some(true)
-            && re!(r"\b(?:t[sp]|surface(?: temp[a-z.]*)?)[ =:]*$").is_match(&self.level.before)
+            && re!(r"\b(?:t[sp]|surface(?: temp[a-z.]*)?)[ =:(]*$").is_match(&self.level.before)
         {
             entry.set_text("sensor", "surface", self.level.line);
             entry.assume("The row's Ts or Tp is read as the temperature of the panel's surface.");

@@ -119,3 +119,20 @@ fn a_name_goes_on_past_a_page_break() {
     }
     assert_eq!(read(pdf(pages))[1..], ["65 °C, 168 h, powered", TESTS[0]]);
 }
+
+#[test]
+fn tall_rows_with_broken_names_are_read_from_the_heading_on() {
+    let mut pages = [headed(), Page::new()];
+    let method = "Use the small oven\n".repeat(20);
+    let rows = [
+        ("High-\nTemperature\nStorage", "75°C, 168h"),
+        ("Low-\nTemperature\nOperation", "-25°C, 72h"),
+    ];
+    for ((name, condition), y) in rows.into_iter().zip([100.0, 400.0]) {
+        pages[0].cell([80.0, y, 150.0, 300.0], name, true);
+        pages[0].cell([230.0, y, 170.0, 300.0], condition, true);
+        pages[0].cell([400.0, y, 150.0, 300.0], &method, true);
+    }
+    table(&mut pages[1], 2..5, true);
+    assert_eq!(read(pdf(pages)), TESTS);
+}

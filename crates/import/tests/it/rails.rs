@@ -142,3 +142,10 @@ fn a_current_that_is_one_of_several_is_flagged() {
     assert!(is_flagged("At full speed\tICI\t-\t22\t29\tmA"));
     assert!(!is_flagged("Sleep current\tICI\t-\t2\t5\tuA"));
 }
+
+#[test]
+fn limits_after_an_empty_condition_are_no_working_voltage() {
+    let (found, warnings) = rails(&format!("Supply\tVCI\t-\t-0.5\t4.2\tV\n{LOGIC}"));
+    assert_eq!(found, ["VCI 2.9"]);
+    assert!(!warnings.contains("also given"), "{warnings}");
+}

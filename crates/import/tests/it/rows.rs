@@ -30,6 +30,7 @@ fn signs_and_units_are_read_in_every_spelling() {
         Cold storage | -35 deg. C (-31°F) for 1 week => -35 °C, 168 h, unpowered
         Low temperature (non-operating) | -35+/-3°C, 168 +24/-0 h => -35 °C, 168 h, unpowered
         High temperature | Operating | (75±2)℃ 168h => 75 °C, 168 h, powered
+        Hot operation | Ts = (65°C) 300h => 65 °C at the surface, 300 h, powered
         HTOL | Tp=75C, t=168hr => 75 °C at the surface, 168 h, powered
         高温工作 | 75度，168小时 => 75 °C, 168 h, powered
         低温贮存试验 | -35℃±2℃放置168小时，常温恢复2小时 => -35 °C, 168 h, unpowered
@@ -321,4 +322,20 @@ fn a_default_that_the_row_goes_against_is_flagged() {
     }
     let (_, text) = doubts("Vibration | 5-80Hz, X and Y: 1 h each axis, Z: 20 min");
     assert!(!text.contains("duration = \"1 h\""));
+}
+
+#[test]
+fn a_drop_with_no_single_height_keeps_its_figures_and_is_flagged() {
+    let (doubts, text) = doubts("Drop | Mass (kg) | Height (cm) | up to 12 | 95 | above 12 | 65");
+    assert!(doubts.contains("Add `height`"), "{doubts}");
+    assert!(text.contains("up to 12; 95; above 12; 65"), "{text}");
+}
+
+#[test]
+fn a_humidity_does_not_let_a_cycle_be_read_from_its_sentences() {
+    check(
+        "Temperature cycle | -15°C 20min → 55°C 30%RH 20min, 12 cycles | \
+        Hold the oven at -15°C for 20 min, warm it to 55°C in 10 min, rest for 20 min and cool it to -15°C in 10 min => \
+        ? -15 °C (20 min) to 55 °C (20 min), 12 cycles",
+    );
 }
