@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::{Row, Words};
+use super::{Row, Words, nearest_time};
 use crate::name;
 use crate::quantity::{has_quantity, quantities};
 use crate::reading;
@@ -252,12 +252,7 @@ fn share_time(rows: &mut [Row]) {
         .map(|row| row.words().find(only_time).cloned())
         .collect();
     for (index, row) in rows.iter_mut().enumerate() {
-        let nearest = times[..index]
-            .iter()
-            .rev()
-            .chain(&times[index..])
-            .flatten()
-            .next();
+        let nearest = nearest_time(&times, index);
         if let Some(time) = nearest.filter(|_| {
             name::family(&row.name) == Some(name::Family::Steady) && reading::worth(row) == 0
         }) {

@@ -96,12 +96,7 @@ impl Table {
     pub(crate) fn lend_times(&mut self) {
         let times: Vec<_> = self.rows.iter().map(reading::steady_time).collect();
         for (index, row) in self.rows.iter_mut().enumerate() {
-            let nearest = times[..index]
-                .iter()
-                .rev()
-                .chain(&times[index..])
-                .flatten()
-                .next();
+            let nearest = nearest_time(&times, index);
             let traits = name::Traits::of(&row.name);
             // Any other number may be the row's own time, in a unit that was not read.
             let is_timeless = (traits.hot || traits.cold)
@@ -273,4 +268,10 @@ fn heading_unit(heading: &str) -> Option<&'static str> {
         .iter()
         .find(|(words, _)| words.is_match(&heading))
         .map(|(_, unit)| *unit)
+}
+
+/// The time of the closest row above `index` that has one, or else of the first from there on.
+fn nearest_time(times: &[Option<Words>], index: usize) -> Option<&Words> {
+    let (above, below) = times.split_at_checked(index)?;
+    above.iter().rev().chain(below).flatten().next()
 }
