@@ -148,7 +148,7 @@ fn give_up_if_stalled(cx: &mut Cx) {
     }
     let reason = stall_reason(cx);
     let is_behind = |live: &Live| match cx.phase() {
-        Phase::Dwell => cx.log.progress.credited.get(live.sample) < Some(&cx.dwell_target()),
+        Phase::Dwell => lacks_time(*live, cx),
         Phase::Final => !cx.is_checked(cx.sample(*live), cx.closing_stage()),
         _ => true,
     };
@@ -167,10 +167,13 @@ fn give_up_if_stalled(cx: &mut Cx) {
 /// counts, however well they are doing.
 pub(super) fn give_up_if_left_behind(live: Live, idle: Duration, cx: &mut Cx) {
     let method = &cx.profile.method;
-    let owed = cx.log.progress.credited.get(live.sample) < Some(&cx.dwell_target());
-    if owed && idle >= method.give_up_after + method.settle * 2 {
+    if lacks_time(live, cx) && idle >= method.give_up_after + method.settle * 2 {
         cx.invalidate(live, stall_reason(cx));
     }
+}
+
+fn lacks_time(live: Live, cx: &Cx) -> bool {
+    cx.log.progress.credited.get(live.sample) < Some(&cx.dwell_target())
 }
 
 fn stall_reason(cx: &Cx) -> String {
