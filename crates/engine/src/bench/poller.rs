@@ -6,6 +6,7 @@ use dwell_profile::{Celsius, Method};
 
 use super::Slot;
 use crate::ledger::Ledger;
+use crate::time::millis;
 use crate::{Command, Frame, Hold, Moment};
 
 /// No two rows share a time, and no instrument is hurried.
@@ -108,7 +109,7 @@ impl Poller {
         self.previous = std::mem::replace(&mut self.begun, log.now);
         if self.regular <= log.now {
             // Points that were missed are skipped, so that a stall shifts no later poll.
-            let interval = (method.log_interval.as_millis() as u64).max(1);
+            let interval = millis::of(method.log_interval).max(1);
             self.regular = Moment(log.now.0 + interval - (log.now.0 - self.regular.0) % interval);
         }
         // Only a reading can show that a silent instrument is back.
