@@ -6,4 +6,5 @@ import "./import.js";
 import "./inspection.js";
 import { follow } from "./live.js";
 
+document.documentElement.toggleAttribute("data-listening", true);
 follow(prepare);

@@ -63,6 +63,7 @@ class Bench:
             expect(page.get_by_label("Name")).to_be_focused()
             type_in_turn(page, role, PASSWORD + "\n")
             expect(page.get_by_role("button", name="Sign out")).to_be_visible()
+            page.wait_for_load_state()
         return page
 
     def check_origin(self, request):

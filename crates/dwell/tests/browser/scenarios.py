@@ -27,6 +27,13 @@ def button(page, name):
 
 def says(page, text, where="main"):
     expect(page.locator(where)).to_contain_text(text)
+    # The text may be of a new page, whose controls are hidden until its script has run.
+    page.wait_for_load_state()
+
+
+def follow(page, link):
+    with page.expect_navigation():
+        page.get_by_role("link", name=link).press("Enter")
 
 
 def journal(page, kind):
@@ -100,7 +107,7 @@ def esd(program):
         expect(page.get_by_label("Slot 3")).to_be_focused()
         start(page)
         assert len(page.request.get("/api/v1/runs").json()["runs"]) == 1
-        page.get_by_role("link", name="A person is needed now").press("Enter")
+        follow(page, "A person is needed now")
 
         pass_inspection(page, MARKUP, "baseline")
         inspect(page, CHINESE, "baseline")
@@ -119,11 +126,11 @@ def esd(program):
         final_inspections(it, page)
 
         says(page, "The run has ended")
-        page.get_by_role("link", name="Results and charts").click()
+        follow(page, "Results and charts")
         says(page, "Simulated fail", "#standing")
         expect(page.locator("#charts svg").first).to_be_visible()
         it.audit(page, "run-ended")
-        page.get_by_role("link", name="Report").press("Enter")
+        follow(page, "Report")
         says(page, "SIMULATED FAIL")
         for text in (MARKUP, CHINESE, "批次 <7>", "bright dots: at most 1", "ESD-30, no. 4711", "72 %RH, against 30"):
             says(page, text)
@@ -238,7 +245,7 @@ def chamber(program):
         it.start()
         page = it.visit("/start")
         it.audit(page, "modules")
-        page.get_by_role("link", name="WKS").click()
+        follow(page, "WKS")
         page.get_by_role("checkbox").first.check()
         page.get_by_label("Slot 2").fill("B")
         button(page, "Check the run").click()
@@ -268,7 +275,7 @@ def chamber(program):
         button(page, "Resume").click()
         says(page, "Running", "#standing")
         it.audit(page, "run")
-        page.get_by_role("link", name="10 min").click()
+        follow(page, "10 min")
         says(page, "Minutes from", "#charts")
         checklist(it, it.visit())
 
@@ -280,7 +287,7 @@ def chamber(program):
         it.audit(page, "abort")
         button(page, "Abort the run").click()
         says(page, "Aborted: wrong lot")
-        page.get_by_role("link", name="The whole journal").click()
+        follow(page, "The whole journal")
         says(page, NOTE)
         approval(it, page, run)
         lot(it, page)
@@ -289,7 +296,7 @@ def chamber(program):
 def approval(it, page, run):
     page.goto(f"/runs/{run}")
     says(page, "Not approved", "#standing")
-    page.get_by_role("link", name="Approval").click()
+    follow(page, "Approval")
     page.on("dialog", lambda dialog: dialog.accept())
     page.get_by_label("Your name").fill("engineer")
     page.get_by_text("If the PDF lacks a font").click()
@@ -304,7 +311,7 @@ def approval(it, page, run):
     button(page, "Issue amendment 1").dblclick()
     says(page, "Approved, amendment 1", "#standing")
     says(page, MARKUP)
-    page.get_by_role("link", name="Verify the record").click()
+    follow(page, "Verify the record")
     says(page, "No fault found.")
     it.audit(page, "approval")
 
@@ -333,7 +340,7 @@ def checklist(it, page):
     says(page, CHINESE)
     expect(page.get_by_role("link", name="A person is needed now")).to_be_visible()
     it.audit(page, "lab")
-    page.get_by_role("link", name="A person is needed now").click()
+    follow(page, "A person is needed now")
     expect(page.get_by_label("Slot 1")).to_be_focused()
     page.keyboard.type("V-1\n")
     button(page, "They are in their slots").click()
@@ -355,7 +362,7 @@ def checklist(it, page):
 
 
 def lot(it, page):
-    page.get_by_role("link", name="Lot acceptance").click()
+    follow(page, "Lot acceptance")
     page.get_by_label("Module").select_option("wks70003")
     page.get_by_label("Units in the lot").fill("500")
     page.keyboard.press("Enter")
@@ -435,13 +442,29 @@ def sticking(program):
             assert text in report, text
 
 
+def slow_script(page, control):
+    """A control is offered only once the script listens to it."""
+    held = []
+    page.route("**/main.js", lambda route: held.append(route), times=1)
+    page.reload(wait_until="commit")
+    control.wait_for(state="attached")
+    expect(control).to_be_hidden()
+    expect(page.get_by_role("heading", level=1)).to_be_visible()
+    while not held:
+        page.wait_for_timeout(50)
+    held[0].continue_()
+    page.wait_for_load_state()
+    assert control.is_visible()
+
+
 def datasheet(program):
     """A pasted table becomes a draft, which is edited, saved and run."""
     with bench(program) as it:
         it.start()
         page = it.visit()
         page.goto("/start")
-        page.get_by_role("link", name="Import a datasheet").click()
+        follow(page, "Import a datasheet")
+        slow_script(page, page.get_by_label("A datasheet as PDF"))
         broken = {"name": "broken.pdf", "mimeType": "application/pdf", "buffer": b"%PDF-1.7"}
         page.get_by_label("A datasheet as PDF").set_input_files(broken)
         says(page, "broken.pdf: the PDF is damaged", "#message")
