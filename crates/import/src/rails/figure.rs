@@ -13,7 +13,9 @@ pub(super) struct Figure {
     pub(super) columns: [Option<f64>; 3],
     pub(super) is_current: bool,
     pub(super) is_absolute: bool,
-    /// Whether it is a current whose symbol also stands for the line above or below.
+    /// Whether a figure is nearer to another heading than to its own.
+    pub(super) is_misaligned: bool,
+    /// Whether its symbol also stands for the line above or below.
     pub(super) is_one_of_several: bool,
 }
 
@@ -40,45 +42,59 @@ pub(super) fn figures(lines: &[Line]) -> Vec<Figure> {
                 })
                 .map(Piece::centre)
         };
-        if words.contains("min") && words.contains("max") {
+        if re!(r"min.*max|max.*min|\bmin.*\btyp|\btyp.*\bmax").is_match(&words) {
             headings = ["min", "ty", "max"].map(heading);
-        } else if let Some((symbol, columns, is_current)) = figure(line, headings) {
+        } else if let Some(mut figure) = figure(line, index, headings) {
             // With no column for the typical value, a dash for the condition passes as the minimum.
-            let columns = match columns {
-                [None, Some(low), Some(high)] if !is_current && low <= 0.0 && high > 0.0 => {
-                    [Some(low), None, Some(high)]
-                }
-                columns => columns,
-            };
+            if let [None, Some(low), Some(high)] = figure.columns
+                && !figure.is_current
+                && low <= 0.0
+                && high > 0.0
+            {
+                figure.columns = [Some(low), None, Some(high)];
+            }
             // No supply's working range starts below zero and ends above it.
-            let spans_zero = matches!(columns, [Some(low), None, Some(high)] if low * high <= 0.0);
-            let is_absolute = spans_zero || is_absolute && columns[1].is_none();
-            figures.push(Figure {
-                line: index,
-                symbol,
-                words,
-                columns,
-                is_current,
-                is_absolute,
-                is_one_of_several: is_current
-                    && lines[index.saturating_sub(1)..lines.len().min(index + 2)]
-                        .iter()
-                        .any(is_unnamed_current),
-            });
+            let spans_zero =
+                matches!(figure.columns, [Some(low), None, Some(high)] if low * high <= 0.0);
+            figure.is_absolute = spans_zero || is_absolute && figure.columns[1].is_none();
+            let unit = if figure.is_current { "mA" } else { "V" };
+            figure.is_one_of_several = lines[index.saturating_sub(1)..lines.len().min(index + 2)]
+                .iter()
+                .any(|line| is_unnamed(line, unit));
+            figures.push(figure);
         }
     }
     figures
 }
 
-/// Whether a line gives a current with only its condition before it, as under a merged cell.
-fn is_unnamed_current(line: &Line) -> bool {
+/// Whether a line gives figures with only their condition before them, as under a merged cell.
+fn is_unnamed(line: &Line, unit: &str) -> bool {
+    let amounts = line.pieces.iter().filter_map(|piece| amount(&piece.text));
+    let has_unit = line.pieces.iter().any(|piece| piece.text == unit);
+    let has_other = line
+        .pieces
+        .iter()
+        .any(|piece| re!(r"^[mu]?[AVW]$").is_match(&piece.text));
     re!(r"(?i-u)^(?:\(?note|[\d(-]|white|black|all )").is_match(&line.text())
-        && line.pieces.iter().any(|piece| piece.text == "mA")
-        && figure(line, [None; 3]).is_none()
+        && (has_unit || !has_other && amounts.count() >= 2)
+        && figure(line, 0, [None; 3]).is_none()
 }
 
-/// A row's symbol and columns, and whether it is of a current.
-fn figure(line: &Line, headings: [Option<f64>; 3]) -> Option<(String, [Option<f64>; 3], bool)> {
+/// A symbol in lower case. "VDD-VSS" is VDD against ground, and "V_VDD" is the voltage on VDD.
+pub(super) fn symbol(piece: &Piece) -> String {
+    let plain = piece.text.replace([' ', '_'], "").to_ascii_lowercase();
+    let plain = re!(r"^vv").replace(&plain, "v");
+    re!(r"-(?:vss|gnd)$").replace(&plain, "").into_owned()
+}
+
+fn amount(text: &str) -> Option<f64> {
+    re!(r"^\(?([-+]?\d+(?:\.\d+)?)\)?$").captures(text)?[1]
+        .parse()
+        .ok()
+}
+
+/// The line at `index` as a row, by itself. `headings` are the middles of the columns.
+fn figure(line: &Line, index: usize, headings: [Option<f64>; 3]) -> Option<Figure> {
     let scale = line.pieces.iter().find_map(|piece| {
         match piece.text.trim_matches(['[', ']', '(', ')']) {
             "V" | "VDC" | "Vdc" | "Volt" | "Volts" => Some(None),
@@ -88,21 +104,10 @@ fn figure(line: &Line, headings: [Option<f64>; 3]) -> Option<(String, [Option<f6
             _ => None,
         }
     })?;
-    // "VDD-VSS" is VDD against ground, and "V_VDD" is the voltage on the pin VDD.
-    let symbol = |piece: &Piece| {
-        let plain = piece.text.replace([' ', '_'], "").to_ascii_lowercase();
-        let plain = re!(r"^vv").replace(&plain, "v");
-        re!(r"-(?:vss|gnd)$").replace(&plain, "").into_owned()
-    };
     let at = line.pieces.iter().position(|piece| {
         re!(r"^(?:[vi]|[ad]v|iov|ledv)[a-z]{1,5}[1-3]?$").is_match(&symbol(piece))
             && !re!(r"[a-z]{4}|^IO$").is_match(&piece.text)
     })?;
-    let amount = |text: &str| {
-        re!(r"^\(?([-+]?\d+(?:\.\d+)?)\)?$").captures(text)?[1]
-            .parse::<f64>()
-            .ok()
-    };
     let is_cell = |piece: &&Piece| {
         amount(&piece.text).is_some() || re!(r"^(?:-+|TBD)$").is_match(&piece.text)
     };
@@ -114,7 +119,12 @@ fn figure(line: &Line, headings: [Option<f64>; 3]) -> Option<(String, [Option<f6
     let range = line.pieces[at + 1..]
         .iter()
         .find_map(|piece| re!(r"^([-+]?[\d.]+) ?(?:to|~) ?([-+]?[\d.]+)$").captures(&piece.text));
-    let mut columns = [None; 3];
+    let distance = |column: usize, cell: &Piece| {
+        headings[column].map_or(f64::MAX, |centre| (centre - cell.centre()).abs())
+    };
+    let nearest =
+        |cell: &Piece| (0..3).min_by(|a, b| distance(*a, cell).total_cmp(&distance(*b, cell)));
+    let (mut columns, mut is_misaligned) = ([None; 3], false);
     if let Some(range) = range {
         columns = [amount(&range[1]), None, amount(&range[2])];
     } else if let [.., min, typical, max] = cells[..]
@@ -123,20 +133,28 @@ fn figure(line: &Line, headings: [Option<f64>; 3]) -> Option<(String, [Option<f6
             .all(|cell| amount(&cell.text).is_none())
     {
         columns = [min, typical, max].map(|cell| amount(&cell.text));
+        is_misaligned = [min, typical, max]
+            .into_iter()
+            .enumerate()
+            .any(|(column, cell)| {
+                columns[column].is_some()
+                    && nearest(cell)
+                        .is_some_and(|other| other != column && distance(other, cell) < 3.0)
+            });
     } else {
         for cell in cells {
-            let distance = |column: &usize| {
-                headings[*column].map_or(f64::MAX, |centre| (centre - cell.centre()).abs())
-            };
-            let nearest = (0..3)
-                .min_by(|a, b| distance(a).total_cmp(&distance(b)))
-                .filter(|column| distance(column) < 5.0)?;
-            columns[nearest] = amount(&cell.text);
+            columns[nearest(cell).filter(|column| distance(*column, cell) < 5.0)?] =
+                amount(&cell.text);
         }
     }
-    Some((
-        symbol(&line.pieces[at]),
-        columns.map(|value| Some(value? * scale.unwrap_or(1.0))),
-        scale.is_some(),
-    ))
+    Some(Figure {
+        line: index,
+        symbol: symbol(&line.pieces[at]),
+        words: line.text().to_ascii_lowercase(),
+        columns: columns.map(|value| Some(value? * scale.unwrap_or(1.0))),
+        is_current: scale.is_some(),
+        is_absolute: false,
+        is_misaligned,
+        is_one_of_several: false,
+    })
 }

@@ -2,6 +2,7 @@
 //!
 //! A wrong voltage destroys a sample, so a rail is drafted only from a row that is beyond doubt.
 
+mod doubt;
 mod figure;
 mod omitted;
 mod pins;
@@ -29,7 +30,8 @@ pub(crate) fn read(lines: &[Line]) -> (Vec<Rail>, Vec<String>) {
                 .iter()
                 .all(|rail| ["VLCD", "VPP", "VGH", "VGL", "VCOM"].contains(&rail.name.as_str()));
             let mut rail = supply_rail(name, figure, &figures, is_first);
-            doubt_input(&mut rail, figure, lines);
+            doubt::input(&mut rail, figure, lines);
+            doubt::figures(&mut rail, figure, &figures, lines);
             rails.push(rail);
         }
     }
@@ -111,35 +113,6 @@ fn is_usual(symbol: &str) -> bool {
         r"^(?:(?:[ad]?vdd[aio]{0,2}|vcc[sio]?|vci)[1-3]?|iovcc|iovdd|vgh|vgl|vcom|avee|vs[pn]|vlcd|vin|vbat|ledvccs|vbl)$"
     )
     .is_match(symbol)
-}
-
-/// Flags a rail whose row may not be of an input that takes a fixed voltage.
-fn doubt_input(rail: &mut Rail, voltage: &Figure, lines: &[Line]) {
-    // A row's label may stand above and below its figures. Such lines have no unit of their own.
-    let label = lines[voltage.line.saturating_sub(1)..lines.len().min(voltage.line + 2)]
-        .iter()
-        .filter(|line| line.pieces.iter().all(|piece| piece.text != "V"))
-        .map(|line| line.text().to_ascii_lowercase());
-    let inner = re!(r"generated|internal|built-? ?in|regulat|内部");
-    let name = &rail.name;
-    if voltage.words.contains("output")
-        || pins::call_inner(lines, name)
-        || name == "VPP"
-        || label
-            .chain([voltage.words.clone()])
-            .any(|words| inner.is_match(&words))
-    {
-        rail.entry.doubt(format!(
-            "{name} may be made inside the module. Check in the pin table that it is an input."
-        ));
-    } else if name == "VIN" && !re!(r"power|supply|电源").is_match(&voltage.words) {
-        rail.entry
-            .doubt("VIN may be the level of a signal. Check in the pin table that it is a supply.");
-    } else if name == "VBL" {
-        rail.entry.doubt("VBL is taken as the input of a backlight driver. A bare LED string needs `drive = \"current\"` instead.");
-    } else if let Some(doubt) = pins::doubt(lines, name) {
-        rail.entry.doubt(doubt);
-    }
 }
 
 /// Stands for the rails where none was read, so that the draft runs in the simulator.
@@ -233,6 +206,11 @@ fn supply_rail(name: String, voltage: &Figure, figures: &[Figure], is_first: boo
                 table([None, current.columns[1], current.columns[2]], "mA"),
                 current.line,
             );
+            if current.is_misaligned {
+                entry.doubt(format!(
+                    "{name}'s current does not stand under its headings. Check which is typical."
+                ));
+            }
             let differs = |other: &Figure| other.columns != current.columns;
             if re!(r"mosaic|white|black|pattern|\d ?%").is_match(&current.words)
                 || current.is_one_of_several

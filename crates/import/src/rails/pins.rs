@@ -28,6 +28,25 @@ pub(super) fn call_inner(lines: &[Line], name: &str) -> bool {
 
 /// Why the pin table does not show `name` to be an input, if it does not.
 pub(super) fn doubt(lines: &[Line], name: &str) -> Option<String> {
+    let takes_none = |line: &Line| {
+        line.pieces
+            .iter()
+            .any(|piece| matches!(piece.text.as_str(), "O" | "C" | "NC"))
+            || re!(r"capacitor|output|\bopen\b|\(nc\)|电容|输出|悬空")
+                .is_match(&line.text().to_ascii_lowercase())
+    };
+    let pins: Vec<_> = lines.iter().filter(|line| is_pin(line, name)).collect();
+    if pins.is_empty() {
+        Some(format!(
+            "No pin called {name} was found. Check that it is an input, and that its figures are that input's."
+        ))
+    } else {
+        pins.into_iter().any(takes_none).then(|| format!("The pin {name} may be an output, or only for a capacitor. Check that it takes a supply."))
+    }
+}
+
+/// Whether `line` gives a pin's number, and `name` beside it.
+pub(super) fn is_pin(line: &Line, name: &str) -> bool {
     let is_called = |text: &str| {
         let mut symbols = text.split(['/', '(', ')', ',']);
         symbols.any(|symbol| {
@@ -36,27 +55,10 @@ pub(super) fn doubt(lines: &[Line], name: &str) -> Option<String> {
             whole.eq_ignore_ascii_case(name) || first.eq_ignore_ascii_case(name)
         })
     };
-    let is_pin = |line: &&Line| {
-        // A row of figures may have a number as well.
-        line.pieces.iter().all(|piece| piece.text != "V")
-            && line.pieces.windows(2).any(|pair| {
-                re!(r"^\d{1,2}(?: ?[,~/-] ?\d{1,2})*$").is_match(&pair[0].text)
-                    && is_called(&pair[1].text)
-            })
-    };
-    let takes_none = |line: &Line| {
-        line.pieces
-            .iter()
-            .any(|piece| matches!(piece.text.as_str(), "O" | "C" | "NC"))
-            || re!(r"capacitor|output|\bopen\b|\(nc\)|电容|输出|悬空")
-                .is_match(&line.text().to_ascii_lowercase())
-    };
-    let pins: Vec<_> = lines.iter().filter(is_pin).collect();
-    if pins.is_empty() {
-        Some(format!(
-            "No pin called {name} was found. Check that it is an input, and that its figures are that input's."
-        ))
-    } else {
-        pins.into_iter().any(takes_none).then(|| format!("The pin {name} may be an output, or only for a capacitor. Check that it takes a supply."))
-    }
+    // A row of figures may have a number as well.
+    line.pieces.iter().all(|piece| piece.text != "V")
+        && line.pieces.windows(2).any(|pair| {
+            re!(r"^\d{1,2}(?: ?[,~/-] ?\d{1,2})*$").is_match(&pair[0].text)
+                && is_called(&pair[1].text)
+        })
 }

@@ -149,3 +149,33 @@ fn limits_after_an_empty_condition_are_no_working_voltage() {
     assert_eq!(found, ["VCI 2.9"]);
     assert!(!warnings.contains("also given"), "{warnings}");
 }
+
+#[test]
+fn a_rail_is_flagged_by_whatever_else_is_said_of_its_symbol() {
+    let sure = format!("{LOGIC}\n2\tVCI\tPower");
+    assert!(
+        !rails(&format!("{sure}\nMeasured at VCI=3.0V"))
+            .1
+            .contains("VCI")
+    );
+    for (rows, doubt) in [
+        (format!("{sure}\nMeasured at VCI=5.0V"), "also given as 5 V"),
+        (format!("{sure}, 1.8V"), "also given as 1.8 V"),
+        (
+            format!("{sure}\nSupply\tVCI\tV\tfrom\tsay\tabout\t5.5"),
+            "in a row that was not read",
+        ),
+        (format!("{LOGIC}\n\t\t4.5\t5\t5.5\tV"), "more than one line"),
+        (format!("Touch panel\n{sure}"), "those of the touch panel"),
+    ] {
+        let (_, warnings) = rails(&rows);
+        assert!(warnings.contains(doubt), "{rows}: {warnings}");
+    }
+}
+
+#[test]
+fn figures_that_are_not_under_their_headings_are_flagged() {
+    let rows = "Item\tSymbol\tCondition\tMin.\tTyp.\tMax.\tUnit\n\
+                Supply\tVCI\t-\t2.6\t2.9\t\tV";
+    assert!(rails(rows).1.contains("do not stand under their headings"));
+}
