@@ -15,6 +15,7 @@ mod pattern;
 mod quantity;
 mod rails;
 mod reading;
+mod resolution;
 mod section;
 mod source;
 mod spelling;
