@@ -1,6 +1,7 @@
 //! Puts what was read together as a profile. A part that the profile's own checks refuse is left
 //! out and reported, so a draft always loads.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use dwell_profile::{Problem, Profile};
@@ -12,7 +13,7 @@ use crate::section::{self, Section};
 use crate::source::{Line, Source};
 use crate::spelling::abridged;
 use crate::table::Row;
-use crate::{Draft, DraftRow, Refusal, SourceLine, module, rails};
+use crate::{Draft, DraftRow, Refusal, SourceLine, module, oversight, rails};
 
 const MAX_ROWS: usize = 100;
 const TRIAL_MODULE: &str = "[module]\npart = \"trial\"\nresolution = [640, 480]\n";
@@ -74,7 +75,7 @@ pub(crate) fn draft(source: &Source, file: &str) -> Result<Draft, Refusal> {
     module.doubts.extend(
         unread()
             .chain(source.doubts.iter().cloned())
-            .chain(oversights(source, &lines, &section)),
+            .chain(oversight::doubts(source, &lines, &section)),
     );
     let mut sections = vec![("[module]", module)];
     sections.extend(supplies(&lines));
@@ -170,6 +171,9 @@ impl Tests<'_> {
         let checked = reading::read(row).map_err(String::from).and_then(|tests| {
             let check = |mut test: Test| {
                 notes.apply(row, rows, &mut test.entry);
+                for note in notes.cited_by(row) {
+                    reading::doubt_by_note(row, note, &mut test);
+                }
                 self.checked(test, row)
             };
             tests.into_iter().map(check).collect::<Result<Vec<_>, _>>()
@@ -200,7 +204,8 @@ impl Tests<'_> {
                     drafted.tests.push(id);
                     drafted.doubts.extend(test.entry.doubts);
                 }
-                drafted.doubts.dedup();
+                let mut said = BTreeSet::new();
+                drafted.doubts.retain(|doubt| said.insert(doubt.clone()));
             }
         }
         drafted
@@ -296,35 +301,6 @@ fn refusal(sections: &str) -> Option<Problem> {
     };
     let text = format!("format = 1\nid = \"trial\"\n{TRIAL_MODULE}{rail}{sections}{TRIAL_TEST}");
     Profile::parse(&text).err()?.first().cloned()
-}
-
-/// What may hold tests, and is in no row.
-fn oversights(source: &Source, lines: &[Line], section: &Section) -> Vec<String> {
-    let others = section.others.iter().map(|at| {
-        format!(
-            "Another table of tests, on {}, was not read.",
-            lines[*at].place
-        )
-    });
-    let strays = section.table.strays().map(|words| {
-        format!(
-            "\"{}\" on {} looks like a test's condition, but is in no row.",
-            abridged(&words.text, 200),
-            lines[words.line].place
-        )
-    });
-    let last = lines[section.lines.end - 1].page;
-    let pictures = source
-        .pictures
-        .iter()
-        .filter(|page| (lines[section.lines.start].page..last).contains(page));
-    let pictures = pictures.map(|page| {
-        format!("Page {page}, within the reliability section, is a picture and was not read.")
-    });
-    others
-        .chain(strays.take(10))
-        .chain(pictures.take(10))
-        .collect()
 }
 
 fn no_table(source: &Source, heading: Option<&Line>) -> Refusal {

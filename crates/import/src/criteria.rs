@@ -170,6 +170,15 @@ impl Notes {
         }
     }
 
+    /// The notes that `row` cites.
+    pub(crate) fn cited_by<'a>(&'a self, row: &'a Row) -> impl Iterator<Item = &'a str> {
+        let cited = self
+            .0
+            .iter()
+            .filter(|note| cites(row, note.number.as_deref()));
+        cited.map(|note| note.text.trim())
+    }
+
     /// The `[criteria]` section.
     pub(crate) fn criteria(&self, rows: &[Row]) -> Entry {
         let mut entry = Entry::default();
@@ -198,6 +207,7 @@ impl Notes {
             }
         }
         self.doubt_default_recovery(&mut entry);
+        self.doubt_purpose_of_rest(&mut entry);
         self.defects(&mut entry);
         let doubled = re!(
             r"(?:current|idd|电流)[^.;]{0,60}(?:twice|double|two times|[两二]倍|\b(\d(?:\.\d)?) ?(?:times|倍))"
@@ -238,6 +248,34 @@ impl Notes {
                 "The notes give {}, which may be the `recovery`.",
                 time(rest.value)
             ));
+        }
+    }
+
+    /// Flags a recovery unless its sentence has the samples rest between the test and their judging.
+    fn doubt_purpose_of_rest(&self, entry: &mut Entry) {
+        let Some(taken) = entry.value("recovery") else {
+            return;
+        };
+        let judged = re!(
+            r"recover|restor|return|inspect|judg|evaluat|measur|check|examin|function|conducted after|after[a-z ]* test|test[a-z ]* after|恢复|检[查验测]|判"
+        );
+        let other = re!(
+            r"before (?:the |each )?(?:reliability )?test|(?:试验|测试)前|updat|ramp|precondition"
+        );
+        let mut sentences = self
+            .0
+            .iter()
+            .flat_map(|note| re!(r"\. |[;。]").split(&note.text));
+        let is_called_so = sentences.any(|sentence| {
+            let gives = |rest: &Quantity| {
+                rest.unit == Unit::Seconds && taken.contains(&quoted(&time(rest.value)))
+            };
+            quantities(sentence).iter().any(gives)
+                && judged.is_match(sentence)
+                && (!other.is_match(sentence) || re!(r"recover|restor|恢复").is_match(sentence))
+        });
+        if !is_called_so {
+            entry.doubt("The notes do not say that the time taken as `recovery` is the rest before samples are judged.");
         }
     }
 

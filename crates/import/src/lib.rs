@@ -11,6 +11,7 @@ mod entry;
 pub mod invariants;
 mod module;
 mod name;
+mod oversight;
 mod pattern;
 mod quantity;
 mod rails;

@@ -83,7 +83,7 @@ impl Traits {
     pub(crate) fn of(text: &str) -> Self {
         let text = text.to_ascii_lowercase();
         let off = re!(
-            r"\b(?:none?|not|no|un)[ -]*(?:in )?(?:operat|power|bias|work|load|energi)[a-z]*|power(?:ed)?[ -]?off|"
+            r"\b(?:none?|not|no|un)[ -]*(?:in )?(?:operat|power|bias|work|load|energi)[a-z]*|power(?:ed)?[ :-]*off|"
             r"without (?:power|operat|bias)[a-z]*|static state|[非不](?:工作|通电|动作|運行|运行|操作|動作)"
         );
         // These say nothing of power during the stress.
@@ -92,7 +92,7 @@ impl Traits {
         let rest = off.replace_all(&text, " ");
         let stored = re!(r"\bstor(?:age|ed?|ing)|\b(?:[hl]tsl?|ths)\b|[存储贮儲貯]|放置");
         let on = re!(
-            r"operat|electric(?:al)? stress|\bbias|\bwork|\brunning|\blife\b|power(?:ed| ?on)|\b(?:[hl]tol?|thb)\b|工作|运行|運行|操作|动作|動作|通电|运作|使用"
+            r"operat|electric(?:al)? stress|\bbias|\bwork|\brunning|\blife\b|power(?:ed|[ :]*on)|\b(?:[hl]tol?|thb)\b|工作|运行|運行|操作|动作|動作|通电|运作|使用"
         );
         Self {
             hot: re!(r"\b(?:high|hi|hot|heat|ht[os]l?)\b|hightemp|高")
@@ -115,7 +115,7 @@ impl Traits {
 pub(crate) fn state(text: &str) -> Option<bool> {
     let words = re!(
         r"^(?:[ ().:-]|none?|not|no|un|in|with|without|under|operat(?:ing|ion|ed)|storage|power(?:ed)?|on|off|"
-        r"load|bias(?:ed)?|working|tests?|state|mode|status|[非不]|工作|通电|动作|運行|运行|状态|存储|储存)+$"
+        r"load|bias(?:ed)?|working|tests?|conditions?|state|mode|status|[非不]|工作|通电|动作|運行|运行|状态|存储|储存)+$"
     );
     Traits::of(text)
         .power()

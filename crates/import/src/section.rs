@@ -98,7 +98,7 @@ fn is_lead_in(lines: &[Line]) -> bool {
 }
 
 /// Whether a line starts with a test's name, and has values on it or near it.
-fn names_test(lines: &[Line], at: usize) -> bool {
+pub(crate) fn names_test(lines: &[Line], at: usize) -> bool {
     let named = lines[at].pieces.iter().take(3).any(|piece| {
         let text = name::unnumbered(&piece.text).0;
         let (start, rest) = name::split(text);

@@ -12,6 +12,11 @@ pub(crate) fn tidy(text: &str) -> String {
     if plain.contains(['<', '$', '{', '*', '\\', '&']) {
         plain = without_markup(&plain);
     }
+    if plain.contains("(-)") || plain.contains("inus ") {
+        plain = re!(r"(?:\(-\) ?|\b[Mm]inus )(\d)")
+            .replace_all(&plain, "-$1")
+            .into();
+    }
     if plain.contains(['+', '°', 'o', 'O', 'e', 'E', '度']) {
         plain = re!(r"\+ ?/ ?- ?|\+- ?").replace_all(&plain, "±").into();
         let degrees = re!(

@@ -40,7 +40,7 @@ const UNITS: &[(&[&str], Unit, f64)] = &[
     (&["days", "day", "天"], Unit::Seconds, 24.0 * HOUR),
     (&["weeks", "week"], Unit::Seconds, 168.0 * HOUR),
     (&["cycles", "cycle", "cyc", "cycs", "cy", "个循环", "次循环", "個循環", "循环", "循環", "个周期", "周期", "回合", "サイクル"], Unit::Cycles, 1.0),
-    (&["times", "time", "shocks", "次", "回"], Unit::Times, 1.0),
+    (&["times", "time", "shocks", "bumps", "次", "回"], Unit::Times, 1.0),
     (&["pcs", "pc", "pieces", "samples", "units", "片"], Unit::Pieces, 1.0),
     (&["kv", "k v", "千伏"], Unit::Volts, 1e3),
     (&["volts", "v"], Unit::Volts, 1.0),
@@ -95,7 +95,7 @@ pub(crate) fn labelled(before: &str) -> Unit {
         Unit::Celsius
     } else if re!(r"(?:\brh|humidity|湿度) ?[=:] ?$").is_match(before) {
         Unit::Percent
-    } else if re!(r"(?:cycles|cycle (?:number|count|times)|of cycles?|循环次数|循环数) ?[=:]? ?$")
+    } else if re!(r"(?:cycles|cycle (?:number|count|times)|of cycles?|循环次数|循环数) ?[=:|]? ?$")
         .is_match(before)
     {
         Unit::Cycles

@@ -180,10 +180,23 @@ fn count<'a>(values: &'a Values, entry: &mut Entry) -> Result<&'a Value, &'stati
             .filter(|count| count.amount > 1.0)
             .collect::<Vec<_>>()
     });
-    let counts = counted
-        .iter()
-        .find(|counts| !counts.is_empty())
-        .ok_or("it gives no number of cycles")?;
+    let Some(counts) = counted.iter().find(|counts| !counts.is_empty()) else {
+        let multiplies = |count: &&Value| {
+            re!(r"(?:[x×*]|\bn ?=) ?$").is_match(&count.before)
+                && count.amount > 1.0
+                && count.amount.fract() == 0.0
+        };
+        let count = values
+            .any(Unit::Bare)
+            .into_iter()
+            .rfind(multiplies)
+            .ok_or("it gives no number of cycles")?;
+        entry.doubt(format!(
+            "\"{}\" has no unit, and is taken as the number of cycles.",
+            count.written
+        ));
+        return Ok(count);
+    };
     one(counts, "numbers of cycles", entry)
         .filter(|count| count.amount.fract() == 0.0)
         .ok_or("its number of cycles is not whole")

@@ -121,7 +121,7 @@ fn test(row: &Row, values: &Values, whole: &Values) -> Result<Test, &'static str
     if let Some(powered) = super::powered(row, whole) {
         entry.set("powered", powered, row.line);
     } else {
-        entry.assume("The row does not say whether the samples are powered. They are, unless a heading over the row says otherwise: then set `powered = false`.");
+        entry.assume("The row does not say whether the samples are powered. They are.");
     }
     let classes = re!(r"(?:class|criteri[a-z]+|level) ?:? ?([abc])\b").captures_iter(&values.lower);
     let classes: Vec<_> = classes.map(|class| class[1].to_ascii_uppercase()).collect();

@@ -53,7 +53,8 @@ fn sole<'a>(values: &[&'a Value]) -> Option<&'a Value> {
 }
 
 fn vibration(values: &Values, entry: &mut Entry) -> (&'static str, &'static str) {
-    let tones = values.any(Unit::Hertz);
+    let mut tones = values.any(Unit::Hertz);
+    tones.retain(|tone| tone.linked || !re!(r"^ ?/ ?(?:s|sec|min)\b").is_match(&tone.after));
     let (low, high) = tones
         .iter()
         .fold((f64::MAX, 0.0), |(low, high): (f64, f64), tone| {
@@ -62,6 +63,7 @@ fn vibration(values: &Values, entry: &mut Entry) -> (&'static str, &'static str)
     // In "10 55 Hz" the sign between the ends of a range is lost, and the first has no unit.
     let is_cut = values.all.windows(2).any(|pair| {
         (pair[0].unit, pair[1].unit) == (Unit::Bare, Unit::Hertz)
+            && !values.lower[pair[0].at..pair[1].at].contains(')')
             && pair[0].amount < low
             && pair[1].at - pair[0].at <= pair[0].written.len() + 5
     });
@@ -80,8 +82,10 @@ fn vibration(values: &Values, entry: &mut Entry) -> (&'static str, &'static str)
         r"stroke|swing|p-p|peak.to.peak|(?:total|double|full|all)(?: [a-z]+)? amplitude|[全双]振幅"
     )
     .is_match(&values.lower);
-    if let Some(size) =
-        sole(&values.any(Unit::Millimetres)).filter(|size| !doubled && size.amount <= 25.0)
+    // With several bands, the amplitude may be for one of them.
+    let is_banded = distinct(&tones).len() > 2;
+    if let Some(size) = sole(&values.any(Unit::Millimetres))
+        .filter(|size| !doubled && !is_banded && size.amount <= 25.0)
     {
         entry.set_text(
             "amplitude",
@@ -183,8 +187,13 @@ fn shock(values: &Values, entry: &mut Entry) -> (&'static str, &'static str) {
     if let Some(pulse) = sole(&values.any(Unit::Seconds)).filter(|pulse| pulse.amount < 1.0) {
         entry.set_text("pulse", &time(pulse.amount), pulse.line);
     }
-    if let Some(count) = sole(&values.any(Unit::Times))
-        .filter(|_| re!(r"each|per |/ ?(?:dir|axis)|各|每").is_match(&values.lower))
+    let mut counts = values.any(Unit::Times);
+    counts.retain(|count| {
+        !re!(r"(?:total(?:ly)?(?: of)?|共计?)[ :=]*$").is_match(&count.before)
+            && !re!(r"^ ?(?:in )?total ?(?:$|[),;|])").is_match(&count.after)
+    });
+    if let Some(count) =
+        sole(&counts).filter(|_| re!(r"each|per |/ ?(?:dir|axis)|各|每").is_match(&values.lower))
     {
         entry.set("count", count.amount.round(), count.line);
     } else {

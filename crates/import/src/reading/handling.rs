@@ -23,7 +23,8 @@ pub(super) fn samples(values: &Values, entry: &mut Entry) {
 }
 
 pub(super) fn recovery(values: &Values, entry: &mut Entry) {
-    if !entry.has("temperature") && !entry.has("steps") {
+    // The wait before a ghost is looked for is no recovery.
+    if !entry.has("temperature") && !entry.has("steps") || entry.has("vanish_within") {
         return;
     }
     let mut rests = values.find(Unit::Seconds, Role::Recovery);

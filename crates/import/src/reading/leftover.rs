@@ -49,6 +49,15 @@ pub(super) fn doubt(row: &Row, values: &Values, test: &mut Test) {
         ));
     }
     doubt_power(row, test);
+    if let Some(heading) = row
+        .heading
+        .as_ref()
+        .filter(|_| super::says_power(row, values).is_none())
+    {
+        test.entry.doubt(format!(
+            "Whether the samples are powered is taken from the heading \"{heading}\"."
+        ));
+    }
 }
 
 /// Whether a time is one of the test's, or a remark names it.
@@ -72,11 +81,7 @@ fn is_code(value: &Value, values: &Values) -> bool {
 
 /// Flags a word on power that the test goes against, in the row or in a cell that it shares.
 fn doubt_power(row: &Row, test: &mut Test) {
-    let powered = match test.kind {
-        "operation" => true,
-        "esd" => test.entry.value("powered") != Some("false"),
-        _ => test.entry.value("powered") == Some("true"),
-    };
+    let powered = test.is_powered();
     let named = Traits::of(&row.name);
     if named.powered && named.unpowered || test.entry.doubts.iter().any(|d| d.contains("powered")) {
         return;

@@ -1,5 +1,6 @@
 //! From a table's row to the tests that it asks for.
 
+mod cited;
 mod cycle;
 mod esd;
 mod guided;
@@ -15,6 +16,7 @@ use crate::name::{self, Family, Traits};
 use crate::pattern::re;
 use crate::table::{Row, Words};
 use crate::unit::Unit;
+pub(crate) use cited::doubt_by_note;
 use values::Values;
 
 #[derive(Clone, Debug)]
@@ -23,6 +25,16 @@ pub(crate) struct Test {
     pub(crate) id: &'static str,
     pub(crate) kind: &'static str,
     pub(crate) entry: Entry,
+}
+
+impl Test {
+    fn is_powered(&self) -> bool {
+        match self.kind {
+            "operation" => true,
+            "esd" => self.entry.value("powered") != Some("false"),
+            _ => self.entry.value("powered") == Some("true"),
+        }
+    }
 }
 
 /// The tests of a row, or why there are none.
@@ -217,8 +229,12 @@ pub(crate) fn misfit(row: &Row) -> f64 {
     tests.iter().map(of).fold(0.0, f64::max)
 }
 
-/// Whether a row's samples are powered, by its name or else by its other words.
+/// Whether a row's samples are powered, by its name, its other words or the heading over it.
 fn powered(row: &Row, values: &Values) -> Option<bool> {
+    says_power(row, values).or_else(|| name::state(row.heading.as_ref()?))
+}
+
+fn says_power(row: &Row, values: &Values) -> Option<bool> {
     Traits::of(&row.name)
         .power()
         .or_else(|| during_stress(values).power())
@@ -240,7 +256,7 @@ fn during_stress(values: &Values) -> Traits {
         }
         None => clause,
     });
-    let switched = re!(r"power(?:ed)? ?(?:on|off)\b")
+    let switched = re!(r"power(?:ed)?[ :]*(?:on|off)\b")
         .find_iter(&values.lower)
         .map(|words| words.as_str());
     Traits::of(&during.chain(switched).collect::<Vec<_>>().join(", "))

@@ -96,8 +96,10 @@ pub(super) fn read(row: &Row, values: &Values) -> Reading {
             entry.doubt("The row names storage and operation. Its temperatures are taken in the order of the names.");
         }
         let cold = level.amount <= 10.0;
-        if !(traits.hot && traits.cold || both_ways) && (traits.hot && cold || traits.cold && !cold || levels.len() > 2) {
-            entry.doubt("The row gives several conditions, and this one may belong to another row.");
+        let label = Traits::of(&level.before);
+        let is_distinct = label.power().is_some() || levels.iter().any(|other| (other.amount <= 10.0) != cold);
+        if !(traits.hot && traits.cold || both_ways) && (traits.hot && cold || traits.cold && !cold || levels.len() > 2 || !is_distinct) {
+            entry.doubt("The row gives several conditions, and this one may belong to another row or another type of module.");
         }
         if traits.hot && traits.cold && levels.iter().all(|other| (other.amount <= 10.0) == cold) {
             entry.doubt("The row names heat and cold, but its temperatures are alike. Check their signs.");
@@ -157,12 +159,7 @@ impl Climate<'_> {
         {
             entry.set_text("check_every", &time(every.amount), every.line);
         }
-        if self.powered == Some(true)
-            && re!(r"\b(?:t[sp]|surface(?: temp[a-z.]*)?)[ =:(]*$").is_match(&self.level.before)
-        {
-            entry.set_text("sensor", "surface", self.level.line);
-            entry.assume("The row's Ts or Tp is read as the temperature of the panel's surface.");
-        }
+        self.sensor(values, &mut entry);
         if humidity {
             if let Some(powered) = self.powered {
                 entry.set("powered", powered, self.level.line);
@@ -187,6 +184,23 @@ impl Climate<'_> {
             (true, true) => ("cold-operation", "operation"),
         };
         Ok(Test { id, kind, entry })
+    }
+
+    /// Sets the sensor of a powered test whose temperature is that of the panel.
+    fn sensor(&self, values: &Values, entry: &mut Entry) {
+        if self.powered != Some(true) {
+            return;
+        }
+        let before =
+            re!(r"(?:\bt(?:[sp]|gs|sur[a-z]*|panel)|\bsurface(?: temp[a-z.]*)?|表面温度)[ =:(]*$");
+        let after =
+            re!(r"^ ?\(?(?:(?:at|on|of) )?(?:the )?(?:(?:panel|glass|display)(?:'s)? )?surface\b");
+        if before.is_match(&self.level.before) || after.is_match(&self.level.after) {
+            entry.set_text("sensor", "surface", self.level.line);
+            entry.assume("The row's temperature is read as that of the panel's surface.");
+        } else if re!(r"surface|\bt[sp]\b|panel temp|表面").is_match(&values.lower) {
+            entry.doubt("The temperature is taken as the air's, but the row speaks of the panel's. For that, set `sensor = \"surface\"`.");
+        }
     }
 
     fn degrees(&self, entry: &mut Entry) -> Result<f64, &'static str> {

@@ -1,7 +1,8 @@
 //! Tables with no rules: sorts each line's words into name, values and notes by where they stand.
 
 use super::bands::{self, Entry};
-use super::{Free, Table, Words, heading_unit, is_criterion, is_heading, with_unit};
+use super::headings::{heading_unit, is_heading, with_unit};
+use super::{Free, Table, Words, is_criterion};
 use crate::name;
 use crate::pattern::re;
 use crate::quantity::{has_quantity, quantities};

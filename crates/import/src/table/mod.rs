@@ -1,6 +1,7 @@
 //! Cuts a section's lines into the rows of its table, and the notes around them.
 
 mod bands;
+mod headings;
 mod loose;
 mod ruled;
 
@@ -8,7 +9,7 @@ use std::ops::Range;
 
 use crate::name;
 use crate::pattern::re;
-use crate::quantity::{Quantity, Sign, has_quantity, quantities};
+use crate::quantity::{Quantity, has_quantity, quantities};
 use crate::reading;
 use crate::source::{Line, Piece};
 use crate::unit::Unit;
@@ -29,6 +30,8 @@ pub(crate) struct Row {
     pub(crate) cells: Vec<Vec<Words>>,
     /// Cells that it shares with other rows.
     pub(crate) merged: Vec<Vec<Words>>,
+    /// The heading over it that says whether samples are powered, such as "Non-operating tests".
+    pub(crate) heading: Option<String>,
     pub(crate) doubts: Vec<String>,
 }
 
@@ -49,7 +52,7 @@ struct Free<'a> {
 impl Table {
     /// Reads `lines[range]` by their rules or by their positions alone, whichever gives more.
     pub(crate) fn read(lines: &[Line], range: Range<usize>) -> Self {
-        let mut table = Self::cut(lines, range);
+        let mut table = Self::cut(lines, range.clone());
         // A lifetime is a claim, and no test.
         let claims = |text: &str| re!(r"(?i-u)\bmt[bt]f\b|life ?time").is_match(text);
         table.rows.retain(|row| {
@@ -61,6 +64,7 @@ impl Table {
             .notes
             .extend(rooms.into_iter().flat_map(|row| row.cells).flatten());
         table.rows = table.rows.into_iter().flat_map(Row::side_by_side).collect();
+        headings::pass_down(&mut table.rows, lines, range);
         table
     }
 
@@ -115,29 +119,6 @@ impl Table {
         }
     }
 
-    /// The notes that read like a test's condition.
-    pub(crate) fn strays(&self) -> impl Iterator<Item = &Words> {
-        self.notes.iter().filter(|words| {
-            let found = quantities(&words.text);
-            let stresses = |q: &Quantity| match q.unit {
-                Unit::Celsius => {
-                    // The dash in "20°C-25°C" is no minus.
-                    let degrees = if q.sign == Sign::Dash {
-                        q.value.abs()
-                    } else {
-                        q.value
-                    };
-                    !(10.0..=35.0).contains(&degrees)
-                        && found.iter().any(|other| other.unit == Unit::Seconds)
-                }
-                Unit::Volts => q.value >= 200.0,
-                Unit::Cycles => q.value > 1.0,
-                _ => false,
-            };
-            found.iter().any(stresses)
-        })
-    }
-
     /// How much of a reliability table this is.
     pub(crate) fn worth(&self) -> usize {
         self.rows.iter().map(reading::worth).sum()
@@ -147,6 +128,17 @@ impl Table {
 impl Row {
     pub(crate) fn words(&self) -> impl Iterator<Item = &Words> {
         self.cells.iter().flatten()
+    }
+
+    /// The lines that it has words on.
+    pub(crate) fn lines(&self) -> impl Iterator<Item = usize> {
+        let words = self.words().chain(self.merged.iter().flatten());
+        words.map(|words| words.line).chain([self.line])
+    }
+
+    /// Whether `text`, on the line `at`, is part of its name, which may run over several lines.
+    pub(crate) fn has_in_name(&self, text: &str, at: usize) -> bool {
+        self.line.abs_diff(at) < 8 && self.name.contains(name::unnumbered(text).0)
     }
 
     fn quantities(&self) -> impl Iterator<Item = Quantity> {
@@ -207,17 +199,6 @@ impl Row {
     }
 }
 
-/// Whether `text` heads a column.
-fn is_heading(text: &str) -> bool {
-    let words = re!(
-        r"^(?:[ /&().:#]|no|n0|number|tests?|testing|[il]tems?|conditions?|remarks?|notes?|contents?|of|methods?|"
-        r"criteri(?:a|on)|standards?|descriptions?|name|parameters?|required|specifications?|check|time|duration|"
-        r"quantity|qty|samples?|size|results?|judge?ments?|reliability|environment(?:al)?|mechanical|applicable|"
-        r"序号|编号|[测试实检測試實][试验試驗験]|项目|項目|条件|條件|备注|内容|方法|判定|标准|结果|时间|数量)+$"
-    );
-    words.is_match(&text.to_ascii_lowercase())
-}
-
 /// Whether `text` says how samples are judged, and not how they are stressed.
 fn is_criterion(text: &str) -> bool {
     let words = re!(
@@ -225,49 +206,6 @@ fn is_criterion(text: &str) -> bool {
         r"\bfunction(?:al|s)? (?:test|check|work)|initial|bubble|recovery|试验结束|不允许|缺陷|无异常|外观"
     );
     words.is_match(&text.to_ascii_lowercase())
-}
-
-/// A bare number with the unit that its column's heading gives, as in "Time (h)".
-fn with_unit(text: &str, heading: Option<&str>) -> String {
-    let grouped = re!(r"^\d{1,2} \d{3}$")
-        .is_match(text)
-        .then(|| text.replace(' ', ""));
-    let text = grouped.as_deref().unwrap_or(text);
-    let bare = re!(r"^[-+]?[\d.,]+(?: ?(?:[~/]|to) ?[-+]?[\d.,]+)*$").is_match(text);
-    match heading.filter(|_| bare).and_then(heading_unit) {
-        // A spreadsheet keeps 90 % as 0.9.
-        Some("%") if text.starts_with("0.") => text.parse().map_or(text.to_owned(), |part: f64| {
-            format!("{}%", (part * 1e3).round() / 10.0)
-        }),
-        Some(unit) => format!("{text} {unit}"),
-        None => text.to_owned(),
-    }
-}
-
-fn heading_unit(heading: &str) -> Option<&'static str> {
-    let heading = heading.to_ascii_lowercase();
-    if heading.contains(|c: char| c.is_ascii_digit()) || heading.len() > 30 {
-        return None;
-    }
-    let units = [
-        (re!(r"°c|\(c\)"), "°C"),
-        (re!(r"°f|\(f\)"), "°F"),
-        (re!(r"%|\brh\b|^humidity$"), "%"),
-        (re!(r"\b(?:h|hrs?|hours?)\b|小时"), "h"),
-        (re!(r"\(min[a-z]*\)|minutes|分钟"), "min"),
-        (re!(r"\bdays\b"), "days"),
-        (re!(r"^(?:no\.? of |number of )?cycles$|循环次数"), "cycles"),
-        (
-            re!(
-                r"^(?:(?:test |no\.? of |number of )?samples?(?: size| q'?ty| quantity)?|(?:test )?(?:q'?ty|quantity)|(?:样品|样本|试验)?数量|样品数)$|\(pcs\)"
-            ),
-            "pcs",
-        ),
-    ];
-    units
-        .iter()
-        .find(|(words, _)| words.is_match(&heading))
-        .map(|(_, unit)| *unit)
 }
 
 /// The time of the closest row above `index` that has one, or else of the first from there on.

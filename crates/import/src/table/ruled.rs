@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
-use super::{Free, Row, Table, Words, heading_unit, is_criterion, is_heading, with_unit};
+use super::headings::{heading_unit, is_heading, with_unit};
+use super::{Free, Row, Table, Words, is_criterion};
 use crate::name::{self, Traits};
+use crate::pattern::re;
 use crate::quantity::has_quantity;
 use crate::source::{Frame, Line};
 
@@ -41,6 +43,19 @@ impl Cell {
     fn label(&self) -> Option<&str> {
         let (text, _) = name::unnumbered(&self.text);
         (name::is_label(text) && !is_heading(text)).then_some(text)
+    }
+
+    /// Whether it heads a column of tests that are powered, beside one of tests that are not.
+    fn heads_state(&self, cells: &[Self]) -> bool {
+        name::state(&self.text).is_some_and(|own| {
+            let level = |other: &&Self| {
+                other.beside(self) && other.within_height_of(self) && self.within_height_of(other)
+            };
+            cells
+                .iter()
+                .filter(level)
+                .any(|other| name::state(&other.text) == Some(!own))
+        })
     }
 
     /// Whether it is only part of a name, such as "Storage" beside "High temperature".
@@ -205,7 +220,7 @@ fn names(cells: &[Cell]) -> Vec<(String, usize)> {
     let known = |cell: &Cell| cell.qualifies() || cell.label().and_then(name::family).is_some();
     let known: Vec<_> = cells
         .iter()
-        .filter(|cell| known(cell) && has_values(cell))
+        .filter(|cell| known(cell) && has_values(cell) && !cell.heads_state(cells))
         .collect();
     let leftmost: Vec<_> = known
         .iter()
@@ -266,7 +281,7 @@ fn names(cells: &[Cell]) -> Vec<(String, usize)> {
     names
 }
 
-/// A cell's words, with the unit from the top of its column.
+/// A cell's words, with the unit or the word on power from the top of its column.
 fn headed(cell: &Cell, cells: &[Cell]) -> Vec<Words> {
     let above = |other: &&Cell| {
         other.in_column_of(cell)
@@ -279,11 +294,23 @@ fn headed(cell: &Cell, cells: &[Cell]) -> Vec<Words> {
             .find(above)
             .map(|heading| heading.text.as_str())
     };
-    match cell.words.as_slice() {
-        [only] => vec![Words {
-            text: with_unit(&only.text, heading()),
-            line: only.line,
-        }],
-        words => words.to_vec(),
+    let mut words = cell.words.clone();
+    if let [only] = &mut words[..] {
+        only.text = with_unit(&only.text, heading());
     }
+    let state = cells.iter().rfind(|other| {
+        other.in_column_of(cell)
+            && other.words[0].line < cell.words[0].line
+            && other.heads_state(cells)
+    });
+    // A tick says only that its column holds, and a dash or a cross that it does not.
+    if let Some(state) = state.filter(|_| !re!(r"^(?:[-/xX×]+|N/?A)$").is_match(&cell.text)) {
+        let label = Words {
+            text: state.text.clone(),
+            line: words[0].line,
+        };
+        words.retain(|_| cell.text.chars().count() > 1);
+        words.insert(0, label);
+    }
+    words
 }

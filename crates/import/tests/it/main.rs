@@ -1,6 +1,7 @@
 //! Tests of the importer, on tables written for them.
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+mod context;
 mod files;
 mod layouts;
 mod pdf;

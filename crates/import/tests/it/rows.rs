@@ -168,7 +168,10 @@ fn an_arrows_shaft_is_no_minus() {
 fn a_discharge_with_no_word_on_power_says_what_is_assumed() {
     let assumes = |name: &str| {
         let table = format!("Reliability\nHot storage\t85°C 500h\n{name}\tAir ±6kV\n");
-        crate::drafted(table).0.text.contains("`powered = false`")
+        crate::drafted(table)
+            .0
+            .text
+            .contains("are powered. They are.")
     };
     assert!(assumes("ESD"));
     assert!(!assumes("ESD (operating)"));
@@ -337,5 +340,23 @@ fn a_humidity_does_not_let_a_cycle_be_read_from_its_sentences() {
         "Temperature cycle | -15°C 20min → 55°C 30%RH 20min, 12 cycles | \
         Hold the oven at -15°C for 20 min, warm it to 55°C in 10 min, rest for 20 min and cool it to -15°C in 10 min => \
         ? -15 °C (20 min) to 55 °C (20 min), 12 cycles",
+    );
+}
+
+#[test]
+fn rarer_wordings_are_read_or_flagged() {
+    check(
+        "Cold storage | minus 35°C 168h => -35 °C, 168 h, unpowered
+        Cold storage | (-)35°C 168h => -35 °C, 168 h, unpowered
+        Hot operation | 65°C (panel surface) 300h => 65 °C at the surface, 300 h, powered
+        Hot operation | Tgs=65°C 300h => 65 °C at the surface, 300 h, powered
+        Hot operation | 65°C 300h, measured on the surface => ? 65 °C, 300 h, powered
+        Hot operation | 55°C 96h | 65°C 96h => ? 55 °C, 96 h, powered + ? 65 °C, 96 h, powered
+        Damp heat | 55°C 93%RH 96h Power: on => 55 °C, 93 %RH, 96 h, powered
+        Thermal shock | -35°C 45min, 75°C 45min | Cycles | 40 => -35 °C (45 min) to 75 °C (45 min), 40 cycles
+        Thermal shock | -35°C 45min, 75°C 45min x 40 => ? -35 °C (45 min) to 75 °C (45 min), 40 cycles
+        Shock | 80G 6ms, total 18 times, 3 each way => ? 80 G, 6 ms, 1 shock along +X -X +Y -Y +Z -Z
+        Vibration | 1) In a box 2) 20~200 Hz, sweep 1 Hz/s => 20 Hz to 200 Hz
+        Vibration | 8~30Hz 1.3mm, 30~400Hz 3G => 8 Hz to 400 Hz",
     );
 }

@@ -199,3 +199,42 @@ fn a_time_in_the_notes_is_the_recovery_or_is_named() {
     assert!(!text("Rest for 5 hours at 21°C-24°C.").contains("in no row"));
     assert!(text("The current stays within the initial value ±15%.").contains("change = \"15 %\""));
 }
+
+#[test]
+fn a_resolution_is_flagged_unless_the_active_area_or_a_second_line_bears_it_out() {
+    let text = |line| drafted(SHEET.replace("Contents", line)).0.text;
+    assert!(text("Contents").contains("The resolution is given once"));
+    assert!(text("Active area\t54.0(W) x 72.0(H) mm").contains("shape of the active area"));
+    assert!(!text("Active area\t72.0(W) x 54.0(H) mm").contains("The resolution"));
+    assert!(!text("A panel of 720x540 pixels").contains("The resolution"));
+}
+
+#[test]
+fn a_second_range_on_a_ratings_line_is_named() {
+    let (draft, _) = drafted(SHEET.replace("-25\t65", "0\t50\t-25\t65"));
+    assert!(draft.text.contains("also given as -25 C to 65 C"));
+}
+
+#[test]
+fn a_rest_for_another_purpose_is_flagged() {
+    let is_flagged = |note| {
+        drafted(format!("Hot storage\t85°C 500h\nNote: {note}\n"))
+            .0
+            .text
+            .contains("the rest before samples are judged")
+    };
+    assert!(is_flagged(
+        "Keep 5 hours at room temperature before the image is updated."
+    ));
+    assert!(is_flagged(
+        "Check after 5 hours at room temperature before the test."
+    ));
+    assert!(!is_flagged("Check after 5 hours at room temperature."));
+}
+
+#[test]
+fn the_wait_for_a_ghost_is_no_recovery() {
+    let (_, profile) =
+        drafted("Image sticking\t25°C, chessboard for 4 h. After 5 min of grey it must be gone.");
+    assert_eq!(profile.tests[0].recovery.min.as_secs(), 2 * 3600);
+}
