@@ -1,5 +1,7 @@
 //! The module's part number and temperature ratings.
 
+use regex::Regex;
+
 use crate::entry::{Entry, celsius};
 use crate::pattern::re;
 use crate::quantity::{Quantity, Sign, quantities};
@@ -33,43 +35,65 @@ pub(crate) fn read(lines: &[(usize, String)], first: &[Line], file: &str) -> (En
         }
     };
     resolution::read(lines, &mut entry);
-    let ratings = [
-        (
-            "operating",
-            re!(
-                r"operat[a-z]*\.? (?:ambient )?temp|temp[a-z.]* ?[(:]? ?operat|工作温度|操作温度|\btopr\b"
-            ),
+    let operating = Rating {
+        key: "operating",
+        label: re!(
+            r"operat[a-z]*\.? (?:ambient )?temp|temp[a-z.]* ?[(:]? ?operat|工作温度|操作温度|\btopr\b"
         ),
-        (
-            "storage",
-            re!(
-                r"storage (?:ambient )?temp|temp[a-z.]* ?[(:]? ?storage|[存储贮][储存]温度|\btstg\b"
-            ),
+        foreign: re!(r"stor|\bts|[存储贮]"),
+    };
+    let storage = Rating {
+        key: "storage",
+        label: re!(
+            r"storage (?:ambient )?temp|temp[a-z.]* ?[(:]? ?storage|[存储贮][储存]温度|\btstg\b"
         ),
-    ];
-    for (key, label) in ratings {
-        let mut ranges = lines.iter().flat_map(|(line, text)| {
-            let rest = label.find(text).map_or("", |label| &text[label.end()..]);
-            ranges(rest).into_iter().map(|range| (range, *line))
+        foreign: re!(r"operat|\bto|工作|操作"),
+    };
+    for rating in [operating, storage] {
+        rating.read(lines, &mut entry);
+    }
+    (entry, part)
+}
+
+/// A rated range of temperature, and how its line is known.
+struct Rating {
+    key: &'static str,
+    label: &'static Regex,
+    /// The words of the other rating.
+    foreign: &'static Regex,
+}
+
+impl Rating {
+    fn read(&self, lines: &[(usize, String)], entry: &mut Entry) {
+        let labels = lines.iter().enumerate().filter_map(|(at, (line, text))| {
+            Some((at, *line, &text[self.label.find(text)?.end()..]))
         });
-        let Some(((low, high), line)) = ranges.next() else {
-            continue;
+        let mut labelled = labels
+            .clone()
+            .flat_map(|(_, line, rest)| ranges(rest).into_iter().map(move |range| (range, line)));
+        let Some(((low, high), line)) = labelled.next() else {
+            return;
         };
         entry.set(
-            key,
+            self.key,
             format!("[\"{}\", \"{}\"]", celsius(low), celsius(high)),
             line,
         );
-        if let Some(((other_low, other_high), _)) = ranges.find(|(other, _)| *other != (low, high))
-        {
+        // A label that is merged over several lines stands on one of them, or between them.
+        let beside = labels
+            .flat_map(|(at, ..)| &lines[at.saturating_sub(1)..lines.len().min(at + 2)])
+            .filter(|(_, text)| text.contains("°c") && !self.foreign.is_match(text))
+            .flat_map(|(_, text)| ranges(text));
+        let mut others = labelled.map(|(range, _)| range).chain(beside);
+        if let Some((low, high)) = others.find(|other| *other != (low, high)) {
             entry.doubt(format!(
-                "The {key} range is also given as {} to {}.",
-                celsius(other_low),
-                celsius(other_high)
+                "The {} range is also given as {} to {}.",
+                self.key,
+                celsius(low),
+                celsius(high)
             ));
         }
     }
-    (entry, part)
 }
 
 /// The labelled part number near the top, and its place.
@@ -98,6 +122,10 @@ fn ranges(text: &str) -> Vec<(f64, f64)> {
     }
     let mut ends = quantities(text);
     ends.retain(|end| matches!(end.unit, Unit::Celsius | Unit::Bare));
+    // The number of a row or a note may come first.
+    let marks = ends.iter().take_while(|mark| {
+        mark.unit == Unit::Bare && mark.sign == Sign::None && (1.0..5.0).contains(&mark.value)
+    });
     let range = |[low, high]: &[Quantity; 2]| {
         // Only a temperature keeps its sign, and here the unit is in a column of its own.
         let low = if matches!(low.sign, Sign::Minus | Sign::Dash) {
@@ -106,7 +134,12 @@ fn ranges(text: &str) -> Vec<(f64, f64)> {
             low.value
         };
         let high = high.value.abs();
-        ((-60.0..=5.0).contains(&low) && (30.0..=130.0).contains(&high)).then_some((low, high))
+        ((-60.0..=5.0).contains(&low) && (40.0..=130.0).contains(&high)).then_some((low, high))
     };
-    ends.as_chunks().0.iter().map_while(range).collect()
+    ends[marks.count()..]
+        .as_chunks()
+        .0
+        .iter()
+        .map_while(range)
+        .collect()
 }

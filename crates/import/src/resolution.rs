@@ -55,7 +55,7 @@ fn area(text: &str) -> Option<(f64, f64)> {
 
 fn is_resolution(text: &str) -> bool {
     re!(
-        r"resolution|number of (?:pixels|dots)|pixels? (?:number|format|h)|dot matrix|display format|分辨率|解析度|点阵"
+        r"resolution|number of (?:pixels|dots)|pixels? (?:number|format|h)|dot (?:matrix|format)|display format|^pixels? \d|分辨率|解析度|点阵"
     )
     .is_match(text)
 }
@@ -63,7 +63,7 @@ fn is_resolution(text: &str) -> bool {
 /// The pixels across and down that a line gives, and its number.
 fn pixels((line, text): &(usize, String)) -> Option<((u32, u32), usize)> {
     let pair = re!(
-        r"(?:^|[^\d.])(\d{2,4}) ?(?:\(?(?:[hwv]|hor[a-z.]*)\)?)? ?(?:[x×*]? ?\(?(?:r\.?g\.?b\.?|3 ?\(?rgb\)?)\)?|[x×*] ?3\b)? ?(?:\([hw]\))? ?"
+        r"(?:^|[^\d.])(\d{2,4}) ?(?:\(?(?:[hwv]|hor[a-z.]*)\)?)? ?(?:[x×*]? ?\(?(?:r[.,]?g[.,]?b\.?|b,?g,?r|3 ?\(?rgb\)?)\)?|[x×*] ?3\b)? ?(?:\([hw]\))? ?"
         r"(?:[x×*]|by) ?(\d{2,4})(?:$|[^\d.])"
     );
     let found = pair.captures(text)?;

@@ -44,7 +44,9 @@ pub(super) fn figures(lines: &[Line]) -> Vec<Figure> {
         };
         if re!(r"min.*max|max.*min|\bmin.*\btyp|\btyp.*\bmax").is_match(&words) {
             headings = ["min", "ty", "max"].map(heading);
-        } else if let Some(mut figure) = figure(line, index, headings) {
+        } else if let Some(mut figure) = figure(line, index, headings)
+            .or_else(|| figure(&with_merged_cells(lines, index)?, index, headings))
+        {
             // With no column for the typical value, a dash for the condition passes as the minimum.
             if let [None, Some(low), Some(high)] = figure.columns
                 && !figure.is_current
@@ -67,6 +69,33 @@ pub(super) fn figures(lines: &[Line]) -> Vec<Figure> {
     figures
 }
 
+/// The line at `index` with the words of the ruled cells beside it that stand higher or lower.
+fn with_merged_cells(lines: &[Line], index: usize) -> Option<Line> {
+    let mut line = lines[index].clone();
+    let own = line
+        .pieces
+        .iter()
+        .find(|piece| amount(&piece.text).is_some())?
+        .cell?;
+    let near = &lines[index.saturating_sub(4)..lines.len().min(index + 5)];
+    for other in near.iter().filter(|other| other.page == lines[index].page) {
+        let spans = |piece: &&Piece| {
+            piece.cell.is_some_and(|cell| {
+                cell.top < own.top + 2.0
+                    && cell.bottom > own.bottom - 2.0
+                    && lines[index]
+                        .pieces
+                        .iter()
+                        .all(|held| held.cell != Some(cell))
+            })
+        };
+        line.pieces
+            .extend(other.pieces.iter().filter(spans).cloned());
+    }
+    line.pieces.sort_by(|a, b| a.left.total_cmp(&b.left));
+    Some(line)
+}
+
 /// Whether a line gives figures with only their condition before them, as under a merged cell.
 fn is_unnamed(line: &Line, unit: &str) -> bool {
     let amounts = line.pieces.iter().filter_map(|piece| amount(&piece.text));
@@ -87,8 +116,15 @@ pub(super) fn symbol(piece: &Piece) -> String {
     re!(r"-(?:vss|gnd)$").replace(&plain, "").into_owned()
 }
 
+/// A cell's number. One in brackets is provisional, and one with half of them marks a note.
 fn amount(text: &str) -> Option<f64> {
-    re!(r"^\(?([-+]?\d+(?:\.\d+)?)\)?$").captures(text)?[1]
+    let bare = text
+        .strip_prefix('(')
+        .and_then(|rest| rest.strip_suffix(')'))
+        .unwrap_or(text);
+    re!(r"^[-+]?\d+(?:\.\d+)?$")
+        .find(bare)?
+        .as_str()
         .parse()
         .ok()
 }
@@ -112,10 +148,19 @@ fn figure(line: &Line, index: usize, headings: [Option<f64>; 3]) -> Option<Figur
         amount(&piece.text).is_some() || re!(r"^(?:-+|TBD)$").is_match(&piece.text)
     };
     // A column of conditions, with only a dash, may stand before one of pins.
-    let cells: Vec<_> = line.pieces[at + 1..]
+    let mut cells: Vec<_> = line.pieces[at + 1..]
         .split(|piece| !is_cell(&piece))
         .find(|run| run.iter().any(|cell| amount(&cell.text).is_some()))
         .map_or(Vec::new(), Vec::from_iter);
+    // Where the unit comes first, the number of a note may follow the figures.
+    cells.pop_if(|last| {
+        headings[2].is_some_and(|max| last.left > max + 3.0)
+            && re!(r"^\(?\d\)?$").is_match(&last.text)
+            && line
+                .pieces
+                .last()
+                .is_some_and(|end| std::ptr::eq(end, *last))
+    });
     let range = line.pieces[at + 1..]
         .iter()
         .find_map(|piece| re!(r"^([-+]?[\d.]+) ?(?:to|~) ?([-+]?[\d.]+)$").captures(&piece.text));

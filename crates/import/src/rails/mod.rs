@@ -7,6 +7,8 @@ mod figure;
 mod omitted;
 mod pins;
 
+use std::cmp::Ordering;
+
 use crate::entry::{Entry, number, quoted};
 use crate::pattern::re;
 use crate::source::Line;
@@ -195,11 +197,14 @@ fn supply_rail(name: String, voltage: &Figure, figures: &[Figure], is_first: boo
             && !re!(r"sleep|stand ?-?by|rush").is_match(&figure.words)
     };
     let is_backlight = ["LEDVCCS", "VBL", "VLED"].contains(&name.as_str());
-    match figures
+    // Of several, the largest is taken: a smaller limit would fail a good sample.
+    let most = |current: &Figure| current.columns[2].or(current.columns[1]);
+    let currents = figures
         .iter()
-        .find(draws)
-        .filter(|current| current.columns[1..] != [None, None])
-    {
+        .rev()
+        .filter(draws)
+        .filter(|current| most(current).is_some());
+    match currents.max_by(|a, b| most(a).partial_cmp(&most(b)).unwrap_or(Ordering::Equal)) {
         Some(current) => {
             entry.set(
                 "current",

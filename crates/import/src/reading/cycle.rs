@@ -10,8 +10,6 @@ use crate::table::Row;
 use crate::unit::Unit;
 
 const HALF_HOUR: f64 = 1800.0;
-/// The end of the doubt on a dry cycle's humidity, which says nothing against its steps.
-pub(super) const UNCONTROLLED: &str = "is not controlled in this kind of test.";
 
 pub(super) fn read(row: &Row, values: &Values) -> Reading {
     let mut entry = Entry::default();
@@ -98,11 +96,6 @@ pub(super) fn read(row: &Row, values: &Values) -> Reading {
         entry.doubt(
             "Humidity cycles are mostly drawn, not written. Check each step's humidity and time.",
         );
-    } else if let Some(damp) = dampness.first() {
-        entry.doubt(format!(
-            "The row's humidity, {}, {UNCONTROLLED}",
-            damp.written
-        ));
     }
     let steps = levels
         .iter()

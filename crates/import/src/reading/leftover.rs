@@ -48,6 +48,16 @@ pub(super) fn doubt(row: &Row, values: &Values, test: &mut Test) {
             unused.join(", ")
         ));
     }
+    if let Some(damp) = values
+        .stress(Unit::Percent)
+        .first()
+        .filter(|_| test.kind == "thermal-shock")
+    {
+        test.entry.doubt(format!(
+            "The row's humidity, {}, is not controlled in this kind of test.",
+            damp.written
+        ));
+    }
     doubt_power(row, test);
     if let Some(heading) = row
         .heading

@@ -1,7 +1,6 @@
 //! Cycles that a row gives in figures, and tells again in sentences.
 
 use super::Test;
-use super::cycle::UNCONTROLLED;
 use super::values::Values;
 use crate::pattern::re;
 use crate::table::{Row, Words};
@@ -22,17 +21,17 @@ pub(super) fn read(row: &Row) -> Option<Vec<Test>> {
         return None;
     }
     cells.retain(|cell| !cell.is_empty());
-    let mut tests = super::read(&Row {
+    let figures = Row {
         cells,
         doubts: Vec::new(),
         ..row.clone()
-    })
-    .ok()?;
+    };
+    let mut tests = super::read_values(&figures).ok()?;
     let [test] = &mut tests[..] else { return None };
-    let is_harmless = |doubt: &String| doubt.ends_with(UNCONTROLLED);
-    if !test.entry.has("steps") || !test.entry.doubts.iter().all(is_harmless) {
+    if !test.entry.has("steps") || !test.entry.doubts.is_empty() {
         return None;
     }
+    super::leftover::doubt(&figures, &Values::of(figures.cells.iter()), test);
     test.entry.doubts.extend(row.doubts.iter().cloned());
     test.entry.doubt("The row also tells the cycle in sentences, which are not read. Compare its steps and its number of cycles with them, and add any `ramp` or `recovery`.");
     Some(tests)

@@ -1,6 +1,7 @@
 //! Which rows of an electrical table become rails.
 
 use crate::drafted;
+use crate::sheet::{Page, pdf};
 
 /// The rails that `rows` give, and the draft's warnings.
 fn rails(rows: &str) -> (Vec<String>, String) {
@@ -178,4 +179,40 @@ fn figures_that_are_not_under_their_headings_are_flagged() {
     let rows = "Item\tSymbol\tCondition\tMin.\tTyp.\tMax.\tUnit\n\
                 Supply\tVCI\t-\t2.6\t2.9\t\tV";
     assert!(rails(rows).1.contains("do not stand under their headings"));
+}
+
+#[test]
+fn merged_cells_hold_for_each_line_and_the_largest_current_is_taken() {
+    let mut page = Page::new();
+    let mut row = |y: f32, x: f32, height: f32, texts: &[&str]| {
+        for (text, across) in texts.iter().zip(0u8..) {
+            page.cell([x + 60.0 * f32::from(across), y, 60.0, height], text, true);
+        }
+    };
+    row(
+        100.0,
+        50.0,
+        20.0,
+        &["Symbol", "Mode", "Min.", "Typ.", "Max.", "Unit"],
+    );
+    row(120.0, 50.0, 20.0, &["VCI", "1)", "2.6", "2.9", "3.2", "V"]);
+    row(140.0, 50.0, 40.0, &["ICI"]);
+    row(140.0, 110.0, 20.0, &["Dim", "-", "12", "16"]);
+    row(160.0, 110.0, 20.0, &["Bright", "-", "22", "29"]);
+    row(140.0, 350.0, 40.0, &["mA"]);
+    page.text(50.0, 300.0, 10.0, "5. Reliability\nHot storage: 85°C 500h");
+    let (draft, _) = drafted(pdf([page]));
+    for read in [
+        r#"typ = "2.9 V""#,
+        r#"{ typ = "22 mA", max = "29 mA" }"#,
+        "one pattern or mode",
+    ] {
+        assert!(draft.text.contains(read), "{}", draft.text);
+    }
+}
+
+#[test]
+fn a_notes_number_after_the_figures_is_none_of_them() {
+    let rows = "Item\tSymbol\tUnit\tMin.\tTyp.\tMax.\tNote\nSupply\tVCI\tV\t2.6\t2.9\t3.2\t1";
+    assert_eq!(rails(rows).0, ["VCI 2.9"]);
 }

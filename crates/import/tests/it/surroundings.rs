@@ -238,3 +238,19 @@ fn the_wait_for_a_ghost_is_no_recovery() {
         drafted("Image sticking\t25°C, chessboard for 4 h. After 5 min of grey it must be gone.");
     assert_eq!(profile.tests[0].recovery.min.as_secs(), 2 * 3600);
 }
+
+#[test]
+fn a_notes_number_is_no_end_of_a_rating_and_a_neighbouring_range_is_named() {
+    let (draft, _) = drafted(SHEET.replace("Storage temperature", "Storage temperature 2)"));
+    assert!(draft.text.contains(r#"storage = ["-35 C", "75 C"]"#));
+    assert!(!draft.text.contains("range is also given"));
+    let (draft, _) = drafted(SHEET.replace(
+        "Storage temperature",
+        "At the rear\t-25\t70\t°C\nStorage temperature",
+    ));
+    assert!(
+        draft
+            .text
+            .contains("operating range is also given as -25 C to 70 C")
+    );
+}
