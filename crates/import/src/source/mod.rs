@@ -5,6 +5,7 @@ mod grid;
 mod page;
 mod pdf;
 mod text;
+mod upright;
 mod workbook;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -73,7 +74,7 @@ impl Source {
     /// Reads `bytes`, whose format is told from their content.
     pub(crate) fn read(bytes: &[u8]) -> Result<Self, Refusal> {
         let head = &bytes[..bytes.len().min(1024)];
-        let source = if head.windows(5).any(|start| start == b"%PDF-") {
+        let mut source = if head.windows(5).any(|start| start == b"%PDF-") {
             pdf::read(bytes)?
         } else if head.starts_with(b"PK\x03\x04") || head.starts_with(b"\xD0\xCF\x11\xE0") {
             workbook::read(bytes)?
@@ -85,6 +86,7 @@ impl Source {
                 "it has more than {MAX_LINES} lines"
             )));
         }
+        upright::turn(&mut source.lines);
         Ok(source)
     }
 

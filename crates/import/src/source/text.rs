@@ -73,7 +73,6 @@ fn separator(text: &str) -> Option<u8> {
             pieces.len() > 1
                 && pieces
                     .iter()
-                    .take(3)
                     .any(|piece| name::is_label(&piece.text) && name::family(&piece.text).is_some())
         };
         let lines = text.lines().filter(|line| !line.trim().is_empty());

@@ -21,10 +21,13 @@ pub(super) fn is_heading(text: &str) -> bool {
 
 /// A bare number with the unit that its column's heading gives, as in "Time (h)".
 pub(super) fn with_unit(text: &str, heading: Option<&str>) -> String {
-    let grouped = re!(r"^\d{1,2} \d{3}$")
+    // A spreadsheet may save a number with its thousands grouped, or with an exponent.
+    let plain = re!(r"^(?:\d{1,2} \d{3}|[-+]?\d(?:[.,]\d+)?[eE][-+]?0?\d)$")
         .is_match(text)
-        .then(|| text.replace(' ', ""));
-    let text = grouped.as_deref().unwrap_or(text);
+        .then(|| text.replace(' ', "").replace(',', ".").parse::<f64>().ok())
+        .flatten()
+        .map(|number| number.to_string());
+    let text = plain.as_deref().unwrap_or(text);
     let bare = re!(r"^[-+]?[\d.,]+(?: ?(?:[~/]|to) ?[-+]?[\d.,]+)*$").is_match(text);
     match heading.filter(|_| bare).and_then(heading_unit) {
         // A spreadsheet keeps 90 % as 0.9.

@@ -100,3 +100,19 @@ fn what_is_empty_or_past_a_limit_is_refused() {
     assert!(refused("Hot storage\t85°C 500h\n".repeat(101)).contains("100 rows"));
     assert!(refused("Hot storage\t85°C 500h\n".repeat(2000)).contains("100 rows"));
 }
+
+#[test]
+fn a_table_may_be_turned_have_its_names_last_or_hold_exponents() {
+    for file in [
+        "Temperature (°C),Humidity (%RH),Time (h),Test\n85,,500,Hot storage\n55,93,96,Damp heat operation\n",
+        "85°C 500h\tHot storage\n55°C 93%RH 96h\tDamp heat operation\n",
+        "Test;Hot storage;Damp heat operation\nTemperature (°C);85;55\nHumidity (%RH);;93\nTime (h);500;96\n",
+        "Test,Temperature (°C),Humidity (%RH),Time (h)\nHot storage,8.50E+01,,5.00E+02\nDamp heat operation,5.5e1,9.3e1,9.6e1\n",
+    ] {
+        assert_eq!(
+            crate::read(file),
+            ["85 °C, 500 h, unpowered", "55 °C, 93 %RH, 96 h, powered"],
+            "{file}"
+        );
+    }
+}
