@@ -29,7 +29,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             {
                 let (rest, samples) = (test.recovery.min.as_secs() / 60, test.samples.min);
                 println!("    {}: {}", test.id, test.condition());
-                println!("        recovery {rest} min, samples {samples}");
+                let details = details(&draft.text, &test.id);
+                println!("        recovery {rest} min, samples {samples}{details}");
             }
             row.doubts
                 .iter()
@@ -40,4 +41,26 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         }
     }
     Ok(())
+}
+
+/// The keys of the test `id` that its condition does not show.
+fn details(draft: &str, id: &str) -> String {
+    let start = format!("id = \"{id}\"");
+    let own = draft
+        .lines()
+        .skip_while(|line| *line != start)
+        .take_while(|line| !line.is_empty());
+    let keys = [
+        "count",
+        "transfer",
+        "ramp",
+        "check_every",
+        "axes",
+        "corners",
+        "edges",
+        "faces",
+    ];
+    own.filter(|line| keys.iter().any(|key| line.starts_with(key)))
+        .filter_map(|line| Some(format!(", {}", line.split("  #").next()?)))
+        .collect()
 }

@@ -35,6 +35,7 @@ pub(crate) fn draft(source: &Source, file: &str) -> Result<Draft, Refusal> {
         text: String::new(),
         ids: Vec::new(),
         used: Vec::new(),
+        has_samples: false,
     };
     let rows: Vec<_> = section
         .table
@@ -86,6 +87,11 @@ pub(crate) fn draft(source: &Source, file: &str) -> Result<Draft, Refusal> {
             "The figures in the notes were not taken: {}.",
             problem.cause
         ));
+    }
+    if !criteria.has("samples") && !tests.has_samples {
+        criteria
+            .doubts
+            .extend(oversight::uncounted(&lines, &section));
     }
     sections.push(("[criteria]", criteria));
     sections.extend(notes.optics().map(|optics| ("[optics]", optics)));
@@ -143,6 +149,8 @@ struct Tests<'a> {
     text: String,
     ids: Vec<String>,
     used: Vec<usize>,
+    /// Whether any gives its own number of samples.
+    has_samples: bool,
 }
 
 impl Tests<'_> {
@@ -200,6 +208,7 @@ impl Tests<'_> {
                     self.text += &self.toml(&id, &test, row);
                     self.used
                         .extend(test.entry.lines().into_iter().chain([row.line]));
+                    self.has_samples |= test.entry.has("samples");
                     self.ids.push(id.clone());
                     drafted.tests.push(id);
                     drafted.doubts.extend(test.entry.doubts);

@@ -282,7 +282,7 @@ impl Notes {
     /// The `[optics]` section, if the notes limit the loss of luminance.
     pub(crate) fn optics(&self) -> Option<Entry> {
         let kept = re!(
-            r"(?:luminance|brightness)[^.;]{0,40}(?:>|≥|(?:more|greater) than|at least|above) ?(\d\d) ?% of (?:the |its )?initial"
+            r"(?:luminance|brightness)[^.;]{0,40}(?:>|≥|(?:more|greater) than|at least|above) ?(\d\d) ?%(?: of (?:the |its )?initial| ?(?:[.;]|$|colou?r|contrast))"
         );
         let (line, share) = self.search(kept)?;
         let mut entry = Entry::default();

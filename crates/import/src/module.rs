@@ -117,6 +117,7 @@ fn part(lines: &[Line]) -> Option<(String, &str)> {
 
 /// The ranges of temperature that the rest of a rating's line starts with, one for each type.
 fn ranges(text: &str) -> Vec<(f64, f64)> {
+    let text = text.split('【').next().unwrap_or(text);
     if text.len() >= 60 {
         return Vec::new();
     }

@@ -122,6 +122,21 @@ fn is_lost_name(at: usize, lines: &[Line], rows: &[Row]) -> bool {
         })
 }
 
+/// Says so if the section speaks of a number of samples, for a draft that took none.
+pub(crate) fn uncounted(lines: &[Line], section: &Section) -> Option<String> {
+    let counts = re!(
+        r"sample (?:size|number|q)|(?:number|no\.) of samples|\bq'?ty\b|\bquantity\b|\d ?pcs\b|样[品本]数|サンプル数"
+    );
+    let line = lines[section.lines.clone()]
+        .iter()
+        .find(|line| counts.is_match(&line.text().to_ascii_lowercase()))?;
+    Some(format!(
+        "\"{}\" on {} may give a number of samples, but none was read.",
+        abridged(&line.text(), 200),
+        line.place
+    ))
+}
+
 /// Says so if the table numbers more rows than were found.
 fn miscount(lines: &[Line], section: &Section) -> Option<String> {
     let rows = &section.table.rows;

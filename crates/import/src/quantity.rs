@@ -165,6 +165,8 @@ fn read(text: &str, mut digits: Range<usize>, floor: usize) -> Quantity {
         (unit, length)
     } else if let Some(lost) = re!("^ ?\u{FFFD}c\\b").find(after) {
         (Unit::Celsius, lost.end())
+    } else if let Some(lost) = re!("^ ?\u{FFFD} ?rh\\b").find(after) {
+        (Unit::Percent, lost.end())
     } else if written == "once" {
         (Unit::Times, 0)
     } else {

@@ -50,7 +50,9 @@ fn area(text: &str) -> Option<(f64, f64)> {
     let found = area
         .captures(text)
         .filter(|_| !re!(r"pixel|contains").is_match(text))?;
-    Some((found[1].parse().ok()?, found[2].parse().ok()?))
+    let (width, height) = (found[1].parse().ok()?, found[2].parse().ok()?);
+    // The size of a defect may be given beside the same words.
+    (width > 5.0).then_some((width, height))
 }
 
 fn is_resolution(text: &str) -> bool {

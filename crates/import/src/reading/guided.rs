@@ -192,10 +192,14 @@ fn shock(values: &Values, entry: &mut Entry) -> (&'static str, &'static str) {
         !re!(r"(?:total(?:ly)?(?: of)?|共计?)[ :=]*$").is_match(&count.before)
             && !re!(r"^ ?(?:in )?total ?(?:$|[),;|])").is_match(&count.after)
     });
-    if let Some(count) =
-        sole(&counts).filter(|_| re!(r"each|per |/ ?(?:dir|axis)|各|每").is_match(&values.lower))
-    {
+    if let Some(count) = sole(&counts) {
         entry.set("count", count.amount.round(), count.line);
+        if !re!(r"each|per |/ ?(?:dir|axis)|各|每").is_match(&values.lower) {
+            entry.doubt(format!(
+                "\"{}\" is taken for each direction, but may be for all together.",
+                count.written
+            ));
+        }
     } else {
         entry.doubt("The number of shocks in each direction was not read. Add `count`.");
     }

@@ -41,7 +41,7 @@ pub(super) fn with_unit(text: &str, heading: Option<&str>) -> String {
 
 pub(super) fn heading_unit(heading: &str) -> Option<&'static str> {
     let heading = heading.to_ascii_lowercase();
-    if heading.contains(|c: char| c.is_ascii_digit()) || heading.len() > 30 {
+    if heading.contains(|c: char| c.is_ascii_digit()) || heading.chars().count() > 30 {
         return None;
     }
     let units = [
@@ -54,7 +54,8 @@ pub(super) fn heading_unit(heading: &str) -> Option<&'static str> {
         (re!(r"^(?:no\.? of |number of )?cycles$|循环次数"), "cycles"),
         (
             re!(
-                r"^(?:(?:test |no\.? of |number of )?samples?(?: size| q'?ty| quantity)?|(?:test )?(?:q'?ty|quantity)|(?:样品|样本|试验)?数量|样品数)$|\(pcs\)"
+                r"^(?:(?:test |no\.? of |number of )?samples?(?: size| q'?ty| quantity)?|(?:test )?(?:q'?ty|quantity)|(?:样品|样本|试验)?数量|样品数)$|\(pcs\)|"
+                r"^[^a-z]+ (?:samples?(?: size)?|q'?ty|quantity)$|^(?:samples?(?: size)?|q'?ty|quantity) [^a-z]+$|^サンプル数$"
             ),
             "pcs",
         ),

@@ -96,3 +96,12 @@ fn a_test_that_no_row_holds_is_named() {
     let said = warnings(format!("{table}3\n4\tHot operation\t65°C 96h\n"));
     assert!(said.contains("numbers 4 rows, but 3 were found"), "{said}");
 }
+
+#[test]
+fn a_number_of_samples_is_read_or_its_heading_is_named() {
+    let table =
+        |heading| format!("Reliability\nItem\tCondition\t{heading}\nHot storage\t85°C 96h\t4\n");
+    assert_eq!(drafted(table("数量 Sample size")).1.tests[0].samples.min, 4);
+    assert!(warnings(table("Sample size for each lot")).contains("may give a number of samples"));
+    assert!(!warnings(table("Sample size")).contains("may give"));
+}

@@ -356,6 +356,8 @@ fn rarer_wordings_are_read_or_flagged() {
         Thermal shock | -35°C 45min, 75°C 45min | Cycles | 40 => -35 °C (45 min) to 75 °C (45 min), 40 cycles
         Thermal shock | -35°C 45min, 75°C 45min x 40 => ? -35 °C (45 min) to 75 °C (45 min), 40 cycles
         Shock | 80G 6ms, total 18 times, 3 each way => ? 80 G, 6 ms, 1 shock along +X -X +Y -Y +Z -Z
+        Shock | 80G 6ms ±X ±Y ±Z, three times => ? 80 G, 6 ms, 3 shocks along +X -X +Y -Y +Z -Z
+        Damp heat storage | 55°C 93 \u{FFFD}RH 96h => 55 °C, 93 %RH, 96 h, unpowered
         Vibration | 1) In a box 2) 20~200 Hz, sweep 1 Hz/s => 20 Hz to 200 Hz
         Vibration | 8~30Hz 1.3mm, 30~400Hz 3G => 8 Hz to 400 Hz",
     );

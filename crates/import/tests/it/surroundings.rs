@@ -254,3 +254,9 @@ fn a_notes_number_is_no_end_of_a_rating_and_a_neighbouring_range_is_named() {
             .contains("operating range is also given as -25 C to 70 C")
     );
 }
+
+#[test]
+fn a_limit_on_luminance_need_not_name_the_initial_value() {
+    let (draft, _) = drafted("Hot storage\t85°C 500h\nNote: After the test, brightness>65%.\n");
+    assert!(draft.text.contains("min_luminance_ratio = \"65 %\""));
+}
