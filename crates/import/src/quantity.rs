@@ -121,6 +121,15 @@ fn read(text: &str, mut digits: Range<usize>, floor: usize) -> Quantity {
     {
         digits.end += 2;
     }
+    // ".5 h" is half an hour, but "No.5" and "...5" are five.
+    let lead = text[floor..digits.start].strip_suffix('.');
+    if lead.is_some_and(|lead| lead.ends_with([' ', '(', '=', ':', '±', '~']) || digits.start == 1)
+        && text[digits.clone()]
+            .bytes()
+            .all(|byte| byte.is_ascii_digit())
+    {
+        digits.start -= 1;
+    }
     let written = &text[digits.clone()];
     let size = match WORDS.iter().find(|(word, _)| *word == written) {
         Some((_, size)) => *size,

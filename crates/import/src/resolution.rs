@@ -82,7 +82,7 @@ fn pixels((line, text): &(usize, String)) -> Option<((u32, u32), usize)> {
     (across > 0 && down > 0).then_some((size, *line))
 }
 
-/// The first labelled resolution, or else the first that has "RGB" in it, and its line.
+/// The first labelled resolution, or else the first that speaks of colours or pixels, and its line.
 fn resolution(lines: &[(usize, String)]) -> Option<((u32, u32), usize)> {
     let labelled = (0..lines.len()).filter(|at| is_resolution(&lines[*at].1));
     // A label that is centred in its cell has its value on the line above or below.
@@ -102,7 +102,9 @@ fn resolution(lines: &[(usize, String)]) -> Option<((u32, u32), usize)> {
     let by_colours = || {
         lines
             .iter()
-            .filter(|(_, text)| text.contains("rgb"))
+            .filter(|(_, text)| {
+                text.contains("rgb") || re!(r"(?:\(v\)|\d) ?(?:pixels?|dots)\b").is_match(text)
+            })
             .find_map(pixels)
     };
     oriented

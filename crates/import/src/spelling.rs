@@ -12,6 +12,15 @@ pub(crate) fn tidy(text: &str) -> String {
     if plain.contains(['<', '$', '{', '*', '\\', '&']) {
         plain = without_markup(&plain);
     }
+    // Tight type may leave no gap between the words of a name.
+    plain = re!(r"([a-z])(Temp|Stor|Operat|Humid|High|Low|Shock|Cycl|Test)")
+        .replace_all(&plain, "$1 $2")
+        .into();
+    if plain.contains("1/2") || plain.contains('½') {
+        plain = re!(r"(^|[^\d.])(?:1/2|½)( ?[Hh](?:[Rr][Ss]?|ours?)?\b)")
+            .replace_all(&plain, "${1}0.5$2")
+            .into();
+    }
     if plain.contains("(-)") || plain.contains("inus ") {
         plain = re!(r"(?:\(-\) ?|\b[Mm]inus )(\d)")
             .replace_all(&plain, "-$1")

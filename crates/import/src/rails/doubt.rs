@@ -82,7 +82,7 @@ fn contrary<'a>(voltage: &Figure, lines: &'a [Line]) -> Option<(f64, &'a Line)> 
     let ends = [min.or(typical)?.abs(), max.or(typical)?.abs()];
     let limits = ends[0].min(ends[1])..=ends[0].max(ends[1]);
     let condition = re!(r"\b(v ?[a-z]+|[ad]vdd|iovcc) ?= ?[-+]?(\d+(?:\.\d+)?) ?v\b");
-    let volts = re!(r"\b(\d+(?:\.\d+)?) ?v\b");
+    let volts = re!(r"(?:^|[^\d.])(\d+(?:\.\d+)?) ?v\b");
     lines.iter().find_map(|line| {
         let text = line.text().to_ascii_lowercase();
         let set = condition

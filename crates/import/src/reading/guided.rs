@@ -178,14 +178,24 @@ fn drop(values: &Values, entry: &mut Entry) -> (&'static str, &'static str) {
 
 fn shock(values: &Values, entry: &mut Entry) -> (&'static str, &'static str) {
     if let Some(peak) = sole(&values.any(Unit::Gravities)) {
+        // Makers write 100 G as 980 m/s².
+        let is_whole = (peak.amount.round() / peak.amount - 1.0).abs() < 0.002;
+        let gravities = if is_whole {
+            peak.amount.round()
+        } else {
+            (peak.amount * 10.0).round() / 10.0
+        };
         entry.set_text(
             "acceleration",
-            &format!("{} G", number((peak.amount * 10.0).round() / 10.0)),
+            &format!("{} G", number(gravities)),
             peak.line,
         );
     }
     if let Some(pulse) = sole(&values.any(Unit::Seconds)).filter(|pulse| pulse.amount < 1.0) {
         entry.set_text("pulse", &time(pulse.amount), pulse.line);
+    }
+    if !entry.has("acceleration") || !entry.has("pulse") {
+        entry.doubt("The shock's `acceleration` or `pulse` was not read.");
     }
     let mut counts = values.any(Unit::Times);
     counts.retain(|count| {

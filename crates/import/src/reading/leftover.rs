@@ -1,4 +1,4 @@
-//! Flags a chamber test whose row says something that the test does not account for.
+//! Flags a test whose row says something that the test does not account for.
 
 use super::Test;
 use super::values::{Role, Value, Values};
@@ -12,7 +12,7 @@ pub(super) fn doubt(row: &Row, values: &Values, test: &mut Test) {
     let is_steady = matches!(test.kind, "storage" | "operation" | "damp-heat");
     let is_cycle = matches!(test.kind, "thermal-shock" | "humidity-cycle");
     if !is_steady && !is_cycle && test.kind != "esd" {
-        return;
+        return doubt_other_test(values, test);
     }
     let is_unused = |value: &&Value| match value.unit {
         // Smaller numbers count rows and notes.
@@ -66,6 +66,26 @@ pub(super) fn doubt(row: &Row, values: &Values, test: &mut Test) {
     {
         test.entry.doubt(format!(
             "Whether the samples are powered is taken from the heading \"{heading}\"."
+        ));
+    }
+}
+
+/// Flags a mechanical test whose row has the figures of another kind as well.
+fn doubt_other_test(values: &Values, test: &mut Test) {
+    let is_foreign = |value: &&Value| match (test.kind, value.unit) {
+        ("vibration" | "drop", Unit::Seconds) => value.amount < 0.1,
+        ("drop" | "mechanical-shock", Unit::Hertz) => true,
+        ("vibration", Unit::Millimetres) => value.amount >= 100.0,
+        ("vibration" | "drop" | "mechanical-shock", Unit::Celsius) => {
+            !(10.0..=35.0).contains(&value.amount)
+        }
+        ("vibration" | "drop" | "mechanical-shock" | "altitude", Unit::Picofarads) => true,
+        _ => false,
+    };
+    if let Some(value) = values.all.iter().find(is_foreign) {
+        test.entry.doubt(format!(
+            "The row also gives {}, which may be of another test.",
+            value.written
         ));
     }
 }

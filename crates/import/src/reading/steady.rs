@@ -38,15 +38,25 @@ pub(super) fn read(row: &Row, values: &Values) -> Reading {
         });
     };
     let both_ways = traits.powered && traits.unpowered;
-    let each_timed = times.len() == temperatures.len()
+    // Two cells may each stack their values, line against line.
+    let is_stacked = times.len() == temperatures.len()
+        && temperatures
+            .windows(2)
+            .all(|pair| pair[0].line != pair[1].line)
         && temperatures
             .iter()
             .zip(&times)
-            .all(|(level, time)| level.at < time.at)
-        && times
-            .iter()
-            .zip(temperatures.iter().skip(1))
-            .all(|(time, next)| time.at < next.at);
+            .all(|(level, time)| level.line == time.line);
+    let each_timed = is_stacked
+        || times.len() == temperatures.len()
+            && temperatures
+                .iter()
+                .zip(&times)
+                .all(|(level, time)| level.at < time.at)
+            && times
+                .iter()
+                .zip(temperatures.iter().skip(1))
+                .all(|(time, next)| time.at < next.at);
     let several = different.len() == 2 && (traits.hot && traits.cold || both_ways)
         || different.len() > 1 && each_timed;
     if !several {
@@ -272,6 +282,8 @@ pub(super) fn sticking(values: &Values) -> Reading {
         entry.assume(
             "The longer time is on the fixed picture, and the shorter is the wait before the look.",
         );
+    } else if !re!(r"immediately|at once|立即").is_match(&values.lower) {
+        entry.doubt("The row gives no time for a ghost to fade, so none is allowed. If a note does, set `vanish_within`.");
     }
     if let Some(level) = one(&values.any(Unit::Celsius), "temperatures", &mut entry) {
         entry.set_text("temperature", &celsius(level.amount), level.line);

@@ -105,6 +105,10 @@ impl Values {
             })
         };
         let mut all: Vec<_> = found.iter().enumerate().filter_map(value).collect();
+        // In "70 (30 min) ±2°C" the tolerance stands apart from its temperature.
+        all.retain(|value| {
+            (value.unit, value.sign) != (Unit::Celsius, Sign::Both) || value.amount > 5.0
+        });
         // Both ends of "2~4 hours" are for the same thing.
         for at in 1..all.len() {
             if all[at].linked

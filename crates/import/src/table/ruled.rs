@@ -77,6 +77,7 @@ pub(super) fn read(lines: &[Line], range: Range<usize>) -> (Table, Vec<Free<'_>>
     let mut table = Table::default();
     let mut taken = vec![false; cells.len()];
     let names = names(&cells);
+    let edge = right_edge(&cells, &names);
     for (name, at) in &names {
         let own = &cells[*at];
         let mut row = Row {
@@ -87,7 +88,7 @@ pub(super) fn read(lines: &[Line], range: Range<usize>) -> (Table, Vec<Free<'_>>
         for (index, cell) in cells
             .iter()
             .enumerate()
-            .filter(|(_, cell)| cell.beside(own))
+            .filter(|(_, cell)| cell.beside(own) && cell.frame.left < edge)
         {
             let first = !std::mem::replace(&mut taken[index], true);
             if !cell.right_of(own) {
@@ -126,7 +127,7 @@ pub(super) fn read(lines: &[Line], range: Range<usize>) -> (Table, Vec<Free<'_>>
                 .iter()
                 .any(|c| c.page == cell.page && !c.beside(cell) && !is_heading(&c.text))
             || name.page == cell.page && (cell.frame.top - name.frame.bottom).abs() < DOWN;
-        if adjoins && cell.frame.left > name.frame.right - ACROSS {
+        if adjoins && (name.frame.right - ACROSS..edge).contains(&cell.frame.left) {
             table.rows[before].cells.push(cell.words.clone());
             taken[index] = true;
         }
@@ -163,6 +164,34 @@ pub(super) fn read(lines: &[Line], range: Range<usize>) -> (Table, Vec<Free<'_>>
         })
     });
     (table, rest.collect())
+}
+
+/// Where the cells that adjoin the column of names end. What stands beyond is another table.
+fn right_edge(cells: &[Cell], names: &[(String, usize)]) -> f64 {
+    let mut edge = names
+        .iter()
+        .map(|(_, at)| cells[*at].frame.right)
+        .fold(0.0, f64::max);
+    // The open space between two tables may pass for a cell, but starts level with no row.
+    let is_first = |cell: &&Cell| names.iter().any(|(_, at)| cell.in_column_of(&cells[*at]));
+    let firsts: Vec<_> = cells.iter().filter(is_first).collect();
+    let is_level = |cell: &&Cell| {
+        firsts
+            .iter()
+            .any(|first| first.page == cell.page && (first.frame.top - cell.frame.top).abs() < DOWN)
+    };
+    let mut frames: Vec<_> = cells
+        .iter()
+        .filter(is_level)
+        .map(|cell| cell.frame)
+        .collect();
+    frames.sort_by(|a, b| a.left.total_cmp(&b.left));
+    for frame in frames {
+        if frame.left < edge + 2.0 * ACROSS {
+            edge = edge.max(frame.right);
+        }
+    }
+    edge + ACROSS
 }
 
 /// The cells in reading order.
@@ -245,7 +274,19 @@ fn names(cells: &[Cell]) -> Vec<(String, usize)> {
         .collect();
     let mut names: Vec<(String, usize)> = Vec::new();
     for (index, cell) in cells.iter().enumerate() {
-        let Some(label) = cell.label() else { continue };
+        // Beside values, even a sentence or a heading's word is a row's name.
+        let has_figures = || {
+            cells.iter().any(|other| {
+                other.right_of(cell) && other.within_height_of(cell) && has_quantity(&other.text)
+            })
+        };
+        let is_worded = || cell.text.contains(char::is_alphabetic) && !has_quantity(&cell.text);
+        let Some(label) = cell
+            .label()
+            .or_else(|| (is_worded() && has_figures()).then(|| name::unnumbered(&cell.text).0))
+        else {
+            continue;
+        };
         let is_known = leftmost.iter().any(|name| std::ptr::eq(**name, cell));
         let among_names = || {
             let aligned = |name: &&&Cell| {

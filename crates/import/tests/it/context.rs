@@ -105,3 +105,31 @@ fn a_number_of_samples_is_read_or_its_heading_is_named() {
     assert!(warnings(table("Sample size for each lot")).contains("may give a number of samples"));
     assert!(!warnings(table("Sample size")).contains("may give"));
 }
+
+#[test]
+fn any_words_beside_values_name_a_row() {
+    let table = ruled(&[
+        "Vibration|20-200Hz 1G",
+        "Mechanical|50G 11ms|3 times each",
+        "Hot storage|85°C 96h",
+    ]);
+    let shock = "? 50 G, 11 ms, 3 shocks along +X -X +Y -Y +Z -Z";
+    assert_eq!(
+        read(table),
+        ["20 Hz to 200 Hz", shock, "85 °C, 96 h, unpowered"]
+    );
+}
+
+#[test]
+fn stacked_values_are_paired_and_a_table_alongside_is_left_out() {
+    let mut page = Page::new();
+    page.cell([40.0, 100.0, 130.0, 30.0], "Hot storage", true);
+    page.cell([170.0, 100.0, 80.0, 30.0], "75°C\n85°C", true);
+    page.cell([250.0, 100.0, 80.0, 30.0], "500h\n96h", true);
+    page.cell([360.0, 100.0, 80.0, 30.0], "Lamp", true);
+    page.cell([440.0, 100.0, 80.0, 30.0], "15000h", true);
+    assert_eq!(
+        read(pdf([page])),
+        ["? 75 °C, 500 h, unpowered", "? 85 °C, 96 h, unpowered"]
+    );
+}

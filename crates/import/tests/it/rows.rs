@@ -358,6 +358,14 @@ fn rarer_wordings_are_read_or_flagged() {
         Shock | 80G 6ms, total 18 times, 3 each way => ? 80 G, 6 ms, 1 shock along +X -X +Y -Y +Z -Z
         Shock | 80G 6ms ±X ±Y ±Z, three times => ? 80 G, 6 ms, 3 shocks along +X -X +Y -Y +Z -Z
         Damp heat storage | 55°C 93 \u{FFFD}RH 96h => 55 °C, 93 %RH, 96 h, unpowered
+        Thermal shock | -35°C .5hr, 75°C .5hr, 40 cycles => -35 °C (30 min) to 75 °C (30 min), 40 cycles
+        Thermal shock | -35±2°C(45min)~75(45min)±2°C, 40 cycles => ? -35 °C (45 min) to 75 °C (45 min), 40 cycles
+        Shock | 80G 6 msedc, 3 times each way => ? 80 G, 3 shocks along +X -X +Y -Y +Z -Z
+        Vibration | 20~200 Hz 1G; 50G 11ms => ? 20 Hz to 200 Hz
+        Thermal shock | -35°C 1/2 hr, 75°C ½h, 40 cycles => -35 °C (30 min) to 75 °C (30 min), 40 cycles
+        HighTemperatureStorage | 75°C 168h => 75 °C, 168 h, unpowered
+        Shock | 980m/s2 6ms, 3 times each way => 100 G, 6 ms, 3 shocks along +X -X +Y -Y +Z -Z
+        Image sticking | 25°C 1h => ? 25 °C, 1 h, checkerboard standing, gone from grey at once
         Vibration | 1) In a box 2) 20~200 Hz, sweep 1 Hz/s => 20 Hz to 200 Hz
         Vibration | 8~30Hz 1.3mm, 30~400Hz 3G => 8 Hz to 400 Hz",
     );
