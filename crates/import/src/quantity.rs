@@ -212,7 +212,7 @@ fn add(found: &mut Vec<Quantity>, mut next: Quantity, text: &str) {
             last.span.end = next.span.end;
             return;
         }
-        let joined = re!(r"^ *(?:(?:[~/→←↔⇔⇒⟷<>=至到-]|to) *)+$").is_match(between);
+        let joined = re!(r"^±? *(?:(?:[~/→←↔⇔⇒⟷<>=至到-]|to) *)+$").is_match(between);
         let listed = next.unit == Unit::Volts || last.sign == Sign::Both;
         next.linked = joined
             || next.sign == Sign::Dash && between.trim().is_empty()

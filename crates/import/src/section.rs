@@ -54,7 +54,10 @@ pub(crate) fn find(lines: &[Line]) -> Result<Section, Option<usize>> {
             }
         };
         let (mut end, mut last) = (first + 1, first);
-        while end < lines.len().min(start + LONGEST).min(last + TAIL) && !ends(&end) {
+        while end < lines.len().min(start + LONGEST).min(last + TAIL)
+            && !ends(&end)
+            && !starts_drawing(lines, end)
+        {
             if tests.binary_search(&end).is_ok() {
                 last = end;
             }
@@ -87,6 +90,25 @@ pub(crate) fn find(lines: &[Line]) -> Result<Section, Option<usize>> {
         table,
         others: others.collect(),
     })
+}
+
+/// Whether the line `at` is the first of a page that holds a drawing, and no test.
+fn starts_drawing(lines: &[Line], at: usize) -> bool {
+    let page = lines[at].page;
+    if lines[at - 1].page == page {
+        return false;
+    }
+    let own = lines[at..]
+        .iter()
+        .take_while(|line| line.page == page)
+        .take(LONGEST);
+    let text = own
+        .map(Line::text)
+        .collect::<Vec<_>>()
+        .join(" ")
+        .to_ascii_lowercase();
+    re!(r"\bscale\b|(?:drawn|designed) by|units? ?: ?mm").is_match(&text)
+        && !re!(r"\d ?(?:hours?|hrs?|h\b|min|cycle|hz|kv|corner|小时)").is_match(&text)
 }
 
 /// Whether no more than `lines` may stand between a heading and the first test that is found.

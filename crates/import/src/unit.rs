@@ -31,7 +31,7 @@ pub(crate) const HOUR: f64 = 3600.0;
 #[rustfmt::skip]
 const UNITS: &[(&[&str], Unit, f64)] = &[
     (&["°c/min", "°c / min", "°c per min", "k/min", "°c/分"], Unit::KelvinPerMinute, 1.0),
-    (&["°c", "° c", "c", "°", "deg"], Unit::Celsius, 1.0),
+    (&["°c", "° c", "c", "°", "degrees", "degree", "deg"], Unit::Celsius, 1.0),
     (&["%", "rh", "r.h"], Unit::Percent, 1.0),
     (&["hours", "hour", "hrs", "hr", "hs", "h", "小时", "小時", "个小时", "時間"], Unit::Seconds, HOUR),
     (&["minutes", "minute", "mins", "min", "mi n", "m in", "分钟", "分鐘", "分"], Unit::Seconds, 60.0),

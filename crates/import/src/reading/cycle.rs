@@ -76,6 +76,14 @@ pub(super) fn read(row: &Row, values: &Values) -> Reading {
         entry.doubt("The short time between the two dwells is read as the transfer.");
     }
     let times = step_times(values, &levels, &dwells, &mut entry);
+    if let Some(slow) =
+        transfer.take_if(|transfer| times.iter().all(|step| *step <= transfer.amount))
+    {
+        entry.doubt(format!(
+            "\"{}\" is no shorter than the steps, and is not taken as the `transfer`.",
+            slow.written
+        ));
+    }
     let moves = transfer.as_ref().map_or(0.0, |transfer| transfer.amount) * times.len() as f64;
     let steps: f64 = times.iter().sum();
     let mut cycles = length;

@@ -32,7 +32,8 @@ pub(super) fn read(row: &Row, values: &Values) -> Reading {
 
 /// The values of each network, if the row gives several and each has its own levels.
 fn networks(row: &Row, values: &Values) -> Option<Vec<Values>> {
-    if distinct(&values.any(Unit::Picofarads)).len() < 2 || values.text.len() > MAX_SPLIT {
+    let varies = |unit| distinct(&values.any(unit)).len() > 1;
+    if !varies(Unit::Picofarads) && !varies(Unit::Ohms) || values.text.len() > MAX_SPLIT {
         return None;
     }
     let of = |words: &Vec<Words>| Values::of([words].into_iter());

@@ -82,10 +82,12 @@ fn vibration(values: &Values, entry: &mut Entry) -> (&'static str, &'static str)
         r"stroke|swing|p-p|peak.to.peak|(?:total|double|full|all)(?: [a-z]+)? amplitude|[全双]振幅"
     )
     .is_match(&values.lower);
+    // A size that has another name, or none, may be either.
+    let is_amplitude = re!(r"\bamp|振幅").is_match(&values.lower) && !doubled;
     // With several bands, the amplitude may be for one of them.
     let is_banded = distinct(&tones).len() > 2;
     if let Some(size) = sole(&values.any(Unit::Millimetres))
-        .filter(|size| !doubled && !is_banded && size.amount <= 25.0)
+        .filter(|size| is_amplitude && !is_banded && size.amount <= 25.0)
     {
         entry.set_text(
             "amplitude",
@@ -94,7 +96,7 @@ fn vibration(values: &Values, entry: &mut Entry) -> (&'static str, &'static str)
         );
     }
     let each_axis = re!(
-        r"^[ .)]*(?:(?:for|in|on|of|along) )?(?:/? ?each|every|per|/) ?(?:of )?(?:the )?(?:direction|ax[ie]s|\(?[±]?x)"
+        r"^[ .)]*(?:(?:for|in|on|of|along) )?(?:/? ?each|every|per|/) ?(?:of )?(?:the )?(?:direction|ax[ie]s|(?:in the )?\(?[±]?x)"
     );
     let per_axis = |lasting: &&Value| {
         each_axis.is_match(&lasting.after)

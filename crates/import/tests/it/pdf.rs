@@ -136,3 +136,13 @@ fn tall_rows_with_broken_names_are_read_from_the_heading_on() {
     table(&mut pages[1], 2..5, true);
     assert_eq!(read(pdf(pages)), TESTS);
 }
+
+#[test]
+fn a_drawing_on_the_next_page_is_no_part_of_the_table() {
+    let mut pages = [headed(), Page::new()];
+    table(&mut pages[0], 0..5, true);
+    pages[1].cell([80.0, 100.0, 150.0, 44.0], "Storage temperature", true);
+    pages[1].cell([230.0, 100.0, 170.0, 44.0], "-35°C to 75°C", true);
+    pages[1].text(400.0, 700.0, 10.0, "Scale 1:1  Unit: mm");
+    assert_eq!(read(pdf(pages)), TESTS);
+}

@@ -366,6 +366,11 @@ fn rarer_wordings_are_read_or_flagged() {
         HighTemperatureStorage | 75°C 168h => 75 °C, 168 h, unpowered
         Shock | 980m/s2 6ms, 3 times each way => 100 G, 6 ms, 3 shocks along +X -X +Y -Y +Z -Z
         Image sticking | 25°C 1h => ? 25 °C, 1 h, checkerboard standing, gone from grey at once
+        Vibration | 10-55Hz, stoke 1.5mm, 2 h each in the X, Y and Z directions => 10 Hz to 55 Hz
+        Shock test | -35°C (1h)~+75 degrees (1h) / 5 cycles => -35 °C (1 h) to 75 °C (1 h), 5 cycles
+        Heat shock | -35± ~ +75°C, 1 hour at each, 10 times => -35 °C (1 h) to 75 °C (1 h), 10 cycles
+        Heat shock | -35°C 30min, 75°C 30min, change time 0.5 h, 10 cycles => ? -35 °C (30 min) to 75 °C (30 min), 10 cycles
+        ESD | 150pF 0Ω ±300V contact; 150pF 330Ω ±8kV air => ? ±300 V contact, 150 pF, 0 Ω, class B, powered + ? ±8 kV air, 150 pF, 330 Ω, class B, powered
         Vibration | 1) In a box 2) 20~200 Hz, sweep 1 Hz/s => 20 Hz to 200 Hz
         Vibration | 8~30Hz 1.3mm, 30~400Hz 3G => 8 Hz to 400 Hz",
     );
