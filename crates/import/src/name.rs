@@ -31,6 +31,7 @@ pub(crate) fn family(name: &str) -> Option<Family> {
             Family::Esd,
         ),
         (re!(r"vibrat|[振震][动動]"), Family::Vibration),
+        (re!(r"\bball\b|落球|钢球"), Family::Other),
         (re!(r"\bdrop|\bfall|跌落|落下"), Family::Drop),
         (
             re!(r"altitude|(?:low|air|atmospheric|reduced) pressure|[低高]气压|海拔"),
@@ -42,7 +43,7 @@ pub(crate) fn family(name: &str) -> Option<Family> {
         ),
         (
             re!(
-                r"\buv\b|ultra-?violet|\bsalt|\bdust|sunlight|solar|\bbend|\bpeel|solder|\bpull|\bball\b|\bemi\b|(?:hot|cold) start|盐雾|紫外|弯折|落球"
+                r"\buv\b|ultra-?violet|\bsalt|\bdust|sunlight|solar|\bbend|\bpeel|solder|\bpull|\bemi\b|(?:hot|cold) start|盐雾|紫外|弯折"
             ),
             Family::Other,
         ),
@@ -83,7 +84,7 @@ impl Traits {
     pub(crate) fn of(text: &str) -> Self {
         let text = text.to_ascii_lowercase();
         let off = re!(
-            r"\b(?:none?|not|no|un)[ -]*(?:in )?(?:operat|power|bias|work|load|energi)[a-z]*|power(?:ed)?[ :-]*off|"
+            r"\b(?:none?|not|no|un)[ -]*(?:in )?(?:(?:operat|power|bias|work|load|energi|driv|light)[a-z]*|opr?\b)|\bn-operat[a-z]*|(?:module|display|lc[dm]) off\b|power(?:ed)?[ :-]*off|"
             r"without (?:power|operat|bias)[a-z]*|static state|[非不](?:工作|通电|动作|運行|运行|操作|動作)"
         );
         // These say nothing of power during the stress.
@@ -92,7 +93,7 @@ impl Traits {
         let rest = off.replace_all(&text, " ");
         let stored = re!(r"\bstor(?:age|ed?|ing)|\b(?:[hl]tsl?|ths)\b|[存储贮儲貯]|放置");
         let on = re!(
-            r"operat|electric(?:al)? stress|\bbias|\bwork|\brunning|\blife\b|power(?:ed|[ :]*on)|\b(?:[hl]tol?|thb)\b|工作|运行|運行|操作|动作|動作|通电|运作|使用"
+            r"operat|electric(?:al)? stress|\bbias|\bwork|\brunning|\blife\b|power(?:ed|[ :]*on)|\b(?:[hl]tol?|thb|opr?|dynamic|driving|display on)\b|点[灯亮]|负荷|工作|运行|運行|操作|动作|動作|通电|运作|使用"
         );
         Self {
             hot: re!(r"\b(?:high|hi|hot|heat|ht[os]l?)\b|hightemp|高")

@@ -163,8 +163,9 @@ fn read(text: &str, mut digits: Range<usize>, floor: usize) -> Quantity {
         size
     };
     let after = &text[digits.end..];
-    let mut smudged =
-        lead.ends_with(UNKNOWN) && sign == Sign::None || re!(r"^\.\d").is_match(after);
+    let mut smudged = lead.ends_with(UNKNOWN) && sign == Sign::None || re!(r"^\.\d").is_match(after)
+        // Text recognition takes a one or a zero for a letter.
+        || re!(r"(?:^|[^a-z])[lio]$").is_match(before) && floor + 1 < digits.start || before == "l";
     let mut scale = 1.0;
     let (unit, length) = if let Some(degrees) = re!(r"^ *° ?f\b").find(after) {
         value = ((value - 32.0) / 1.8 * 10.0).round() / 10.0;

@@ -213,7 +213,7 @@ fn step_times(values: &Values, levels: &[Value], dwells: &[Value], entry: &mut E
     let times = match (dwells, whole) {
         _ if dwells.len() == levels.len() => dwells.iter().map(|dwell| dwell.amount).collect(),
         ([dwell], _) if levels.len() == 2 => {
-            // A lone half hour is a dwell, but a lone hour is as often a whole cycle.
+            // A lone half hour is a dwell, but any other may be a whole cycle or a transfer.
             let is_dwell = re!(r"each|dwell|hold|soak|[各每]").is_match(&values.lower)
                 || values
                     .stress(Unit::Seconds)
@@ -221,7 +221,7 @@ fn step_times(values: &Values, levels: &[Value], dwells: &[Value], entry: &mut E
                     .filter(|time| time.amount == dwell.amount)
                     .count()
                     > 1;
-            if dwell.amount >= 2.0 * HALF_HOUR && !is_dwell && whole.is_none() {
+            if dwell.amount != HALF_HOUR && !is_dwell && whole.is_none() {
                 entry.doubt(format!(
                     "\"{}\" is taken for each step, but may be for a whole cycle.",
                     dwell.written

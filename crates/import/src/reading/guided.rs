@@ -79,7 +79,7 @@ fn vibration(values: &Values, entry: &mut Entry) -> (&'static str, &'static str)
     }
     // A stroke, or a width from peak to peak, is twice the amplitude.
     let doubled = re!(
-        r"stroke|swing|p-p|peak.to.peak|(?:total|double|full|all)(?: [a-z]+)? amplitude|[全双]振幅"
+        r"stroke|swing|pk?-pk?|(?:\b|mm)pp\b|peak.to.peak|(?:total|double|full|all)(?: [a-z]+)? amplitude|[全双]振幅"
     )
     .is_match(&values.lower);
     // A size that has another name, or none, may be either.
@@ -110,6 +110,12 @@ fn vibration(values: &Values, entry: &mut Entry) -> (&'static str, &'static str)
         !per_axis(lasting) && re!(r"\b[xyz](?:[ -]axis)?[ :]*$").is_match(&lasting.before)
     });
     times.retain(per_axis);
+    // That is the time of one sweep, or of one of several rounds.
+    let is_part = re!(r"\d ?sweeps").is_match(&values.lower)
+        || values
+            .any(Unit::Times)
+            .iter()
+            .any(|rounds| rounds.amount > 1.0);
     if let Some(axes) = some_axes(values) {
         entry.set("axes", format!("{axes:?}"), None);
         entry.doubt(format!(
@@ -117,7 +123,7 @@ fn vibration(values: &Values, entry: &mut Entry) -> (&'static str, &'static str)
             axes.join(" and ")
         ));
     }
-    if let Some(lasting) = sole(&times).filter(|_| !differs) {
+    if let Some(lasting) = sole(&times).filter(|_| !differs && !is_part) {
         entry.set_text("duration", &time(lasting.amount), lasting.line);
     }
     ("vibration", "vibration")

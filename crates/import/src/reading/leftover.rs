@@ -3,7 +3,7 @@
 use super::Test;
 use super::values::{Role, Value, Values};
 use crate::entry::{Entry, time};
-use crate::name::Traits;
+use crate::name::{self, Traits};
 use crate::pattern::re;
 use crate::table::Row;
 use crate::unit::Unit;
@@ -17,7 +17,12 @@ pub(super) fn doubt(row: &Row, values: &Values, test: &mut Test) {
     let is_unused = |value: &&Value| match value.unit {
         // Smaller numbers count rows and notes.
         Unit::Bare => {
-            value.amount >= 10.0 && !test.entry.mentions(value.amount) && !is_code(value, values)
+            let multiplies = re!(r"[ \d][x×] ?$").is_match(&values.lower[..value.at])
+                || re!(r"^ ?[x×] ?$").is_match(&value.after);
+            is_steady && multiplies
+                || value.amount >= 10.0
+                    && !test.entry.mentions(value.amount)
+                    && !is_code(value, values)
         }
         Unit::Cycles | Unit::Times => is_steady && value.amount > 1.0,
         Unit::Seconds if is_steady => {
@@ -59,14 +64,47 @@ pub(super) fn doubt(row: &Row, values: &Values, test: &mut Test) {
         ));
     }
     doubt_power(row, test);
-    if let Some(heading) = row
-        .heading
-        .as_ref()
-        .filter(|_| super::says_power(row, values).is_none())
+    doubt_silence_on_power(row, values, test);
+    let repeats =
+        re!(r"(?:cycles?|times) ?(?:/|per|a) ?(?:day|h\b|hour)|\bon ?/ ?off\b").find(&values.lower);
+    let total = re!(r"times? (?:in )?total|total(?:ly| of)? \d+ ?times")
+        .find(&values.lower)
+        .filter(|_| test.kind == "esd");
+    if let Some(words) = repeats.or(total) {
+        test.entry.doubt(format!(
+            "The row says \"{}\", which the test does not follow.",
+            words.as_str()
+        ));
+    }
+}
+
+/// Flags a test whose row has no known word on power, where something else may say it.
+fn doubt_silence_on_power(row: &Row, values: &Values, test: &mut Test) {
+    if super::says_power(row, values).is_some()
+        || test.entry.doubts.iter().any(|d| d.contains("powered"))
     {
+        return;
+    }
+    let mut bracketed = re!(r"\(([^)\d]+)\)").captures_iter(&row.name);
+    let unknown = bracketed
+        .find(|words| !name::split(&words[1]).1.is_empty() && name::family(&words[1]).is_none());
+    let taken = if test.is_powered() {
+        "powered"
+    } else {
+        "unpowered"
+    };
+    if let Some(heading) = &row.heading {
         test.entry.doubt(format!(
             "Whether the samples are powered is taken from the heading \"{heading}\"."
         ));
+    } else if let Some(words) = unknown {
+        test.entry.doubt(format!(
+            "The samples are {taken}, but the row's name has \"{}\", which was not understood.",
+            &words[0]
+        ));
+    } else if test.kind == "damp-heat" && !test.entry.has("powered") {
+        test.entry
+            .doubt("The row does not say whether the samples are powered. They are not.");
     }
 }
 
@@ -124,7 +162,7 @@ fn doubt_power(row: &Row, test: &mut Test) {
             .find_iter(&text)
             .map(|part| part.as_str().trim());
         said.into_iter()
-            .find(|part| crate::name::state(part) == Some(!powered))
+            .find(|part| name::state(part) == Some(!powered))
             .map(str::to_owned)
     });
     if let Some(words) = contrary {

@@ -83,6 +83,9 @@ fn interpret(row: &Row, values: &Values) -> Reading {
     let is_cycle = temperatures.len() > 1 && !values.any(Unit::Cycles).is_empty();
     let has = |unit| !values.any(unit).is_empty();
     let family = match name::family(&row.name) {
+        Some(Family::Shock | Family::Drop) if re!(r"\bball\b|钢球").is_match(&values.lower) => {
+            Family::Other
+        }
         Some(Family::Shock) if temperatures.len() > 1 && !has(Unit::Gravities) => Family::Cycle,
         Some(Family::Shock)
             if !has(Unit::Gravities) && re!(r"drop|height|fall|跌落").is_match(&values.lower) =>

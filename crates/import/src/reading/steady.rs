@@ -173,8 +173,6 @@ impl Climate<'_> {
         if humidity {
             if let Some(powered) = self.powered {
                 entry.set("powered", powered, self.level.line);
-            } else {
-                entry.assume("The row does not say whether the samples are powered. They are not.");
             }
             return Ok(Test {
                 id: "damp-heat",

@@ -125,6 +125,22 @@ impl Values {
             {
                 all[at].role = Role::WholeCycle;
             }
+            let is_unlike = |at: usize| {
+                all.iter()
+                    .filter(|other| other.amount == all[at].amount)
+                    .count()
+                    == 1
+            };
+            if is_one_cycle
+                && all[at].unit == Unit::Seconds
+                && all[at].before.trim().is_empty()
+                && is_unlike(at)
+                && all[at + 1..]
+                    .iter()
+                    .all(|later| !matches!(later.unit, Unit::Seconds | Unit::Celsius))
+            {
+                all[at].role = Role::WholeCycle;
+            }
             // In "2 h at 25°C" the temperature is for the same thing as the time.
             let in_room = all[at].unit == Unit::Celsius && (15.0..=30.0).contains(&all[at].amount);
             if in_room && all[at - 1].role == Role::Recovery && all[at].before.len() < 16 {
@@ -201,7 +217,8 @@ fn role(unit: Unit, before: &str, after: &str, is_last: bool) -> Role {
                     || re!(r"^ ?(?:transfer|transition|ramp)[a-z]*(?: time)? ?[,;)|]")
                         .is_match(&format!("{after}{}", if is_last { "," } else { "" }));
             let whole = re!(r"^ ?(?:/|per|each) ?cycle").is_match(after)
-                || re!(r"(?:per|each) cycle[ :=]*$").is_match(before);
+                || re!(r"(?:(?:per|each) cycle|cycle time|\bperiod)[ :=]*$").is_match(before)
+                    && !before.contains("test period");
             match () {
                 _ if transfer => Role::Transfer,
                 _ if whole => Role::WholeCycle,

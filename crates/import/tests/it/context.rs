@@ -29,7 +29,7 @@ fn a_heading_on_power_holds_until_the_next_heading() {
     let expected = [
         "? 55 °C, 93 %RH, 96 h, powered",
         "85 °C, 96 h, unpowered",
-        "65 °C, 93 %RH, 96 h, unpowered",
+        "? 65 °C, 93 %RH, 96 h, unpowered",
     ];
     assert_eq!(read(table), expected);
 }
@@ -76,7 +76,7 @@ fn a_cited_note_that_goes_against_a_test_flags_it() {
         ("ESD\tAir 8kV 150pF 330ohm", "Use 200pF.", "Use 150pF."),
     ] {
         let is_flagged =
-            |note| read(format!("{row}\tNote 1\nNote 1: {note}\n"))[0].starts_with('?');
+            |note| warnings(format!("{row}\tNote 1\nNote 1: {note}\n")).contains("cites a note");
         assert!(is_flagged(against) && !is_flagged(harmless), "{row}");
     }
 }

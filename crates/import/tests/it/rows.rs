@@ -48,7 +48,7 @@ fn numbers_of_notes_and_standards_are_not_values() {
         Low temperature operation | Note 2 -25°C 168h | MIL-STD-810H JIS C 0020 => -25 °C, 168 h, powered
         High temperature storage | Keep at 75°C for 168 h, then 4 h at room temperature => 75 °C, 168 h, unpowered
         High temperature storage | 75°C 168h, restore 3h at 23°C => 75 °C, 168 h, unpowered
-        Temp. cycle | -35°C→75°C, 45min, 40 cycles, restore 3h at 23°C => -35 °C (45 min) to 75 °C (45 min), 40 cycles
+        Temp. cycle | -35°C→75°C, 45min, 40 cycles, restore 3h at 23°C => ? -35 °C (45 min) to 75 °C (45 min), 40 cycles
         High temperature storage | 75°C 168h | Inspect after 2~4 hours => 75 °C, 168 h, unpowered",
     );
 }
@@ -73,7 +73,7 @@ fn cycles_keep_their_steps() {
         Temp. cycle | -35°C 1h, R.T. 10min, 75°C 1h. Cycles: 40 => -35 °C (1 h) to 25 °C (10 min) to 75 °C (1 h), 40 cycles
         Temp. cycle | -35°C(1h)~25(10min)~75°C(1h)×40cycles => -35 °C (1 h) to 25 °C (10 min) to 75 °C (1 h), 40 cycles
         冷热冲击 | -35℃(45分钟)←→75℃(45分钟)，转换时间2分钟，40个循环 => -35 °C (45 min) to 75 °C (45 min), 40 cycles
-        Thermal shock | 40 cycles of operation at -35°C/75°C, 45min => -35 °C (45 min) to 75 °C (45 min), 40 cycles
+        Thermal shock | 40 cycles of operation at -35°C/75°C, 45min => ? -35 °C (45 min) to 75 °C (45 min), 40 cycles
         Thermal shock | -35°C/45min; transit/2min; 75°C/45min; 1 cycle: 94min, 40 cycles => -35 °C (45 min) to 75 °C (45 min), 40 cycles
         Shock | 75°C 45min → -35°C 20min, 40 times => 75 °C (45 min) to -35 °C (20 min), 40 cycles
         Thermal shock | -35°C-75°C, 45min, 40 cycles => ? -35 °C (45 min) to 75 °C (45 min), 40 cycles
@@ -280,10 +280,10 @@ fn the_climate_of_the_room_is_no_test() {
 fn how_samples_must_work_afterwards_says_nothing_of_power() {
     check(
         "High temperature | 75°C 168h. It shall work after the test => ? 75 °C, 168 h, unpowered
-        Damp heat | 55°C 93%RH 168h, normal operation afterwards => 55 °C, 93 %RH, 168 h, unpowered
-        高温高湿 | 55℃ 93%RH 168h 试验后工作正常 => 55 °C, 93 %RH, 168 h, unpowered
+        Damp heat | 55°C 93%RH 168h, normal operation afterwards => ? 55 °C, 93 %RH, 168 h, unpowered
+        高温高湿 | 55℃ 93%RH 168h 试验后工作正常 => ? 55 °C, 93 %RH, 168 h, unpowered
         Damp heat | 55°C 93%RH 168h, then 3h in the normal room, power on => 55 °C, 93 %RH, 168 h, powered
-        T/S | -35°C/75°C 45min, 40 cycles. It must operate normally => -35 °C (45 min) to 75 °C (45 min), 40 cycles
+        T/S | -35°C/75°C 45min, 40 cycles. It must operate normally => ? -35 °C (45 min) to 75 °C (45 min), 40 cycles
         ESD | Air 6kV, energy storage 150pF, 330Ω, 20 points => ±6 kV air, 150 pF, 330 Ω, class B, powered",
     );
 }
@@ -374,4 +374,31 @@ fn rarer_wordings_are_read_or_flagged() {
         Vibration | 1) In a box 2) 20~200 Hz, sweep 1 Hz/s => 20 Hz to 200 Hz
         Vibration | 8~30Hz 1.3mm, 30~400Hz 3G => 8 Hz to 400 Hz",
     );
+}
+
+#[test]
+fn words_that_change_a_test_are_followed_or_flagged() {
+    check(
+        "Hot storage | 75°C 120h x 2 => ? 75 °C, 120 h, unpowered
+        Hot storage | 75°C l20h => ? 75 °C, 20 h, unpowered
+        Hot operation | 65°C 96h, switched on/off => ? 65 °C, 96 h, powered
+        Damp heat | 55°C 93%RH 96h, VDD applied => ? 55 °C, 93 %RH, 96 h, unpowered
+        Damp heat (OP) | 55°C 93%RH 96h => 55 °C, 93 %RH, 96 h, powered
+        Damp heat (Non-OP) | 55°C 93%RH 96h => 55 °C, 93 %RH, 96 h, unpowered
+        高温高湿点亮 | 55°C 93%RH 96h => 55 °C, 93 %RH, 96 h, powered
+        ESD (bare panel) | Air 6kV => ? ±6 kV air, 150 pF, 330 Ω, class B, powered
+        ESD | Air 6kV, 10 times in total => ? ±6 kV air, 150 pF, 330 Ω, class B, powered
+        Thermal shock | -35°C/75°C within 5 min, 10 cycles => ? -35 °C (5 min) to 75 °C (5 min), 10 cycles
+        Thermal shock | -35°C/75°C, cycle time 40 min, 10 cycles => ? -35 °C (20 min) to 75 °C (20 min), 10 cycles
+        Thermal shock | -35°C~75°C (dwell 30min, 1 cycle 70min) 10 cycles => ? -35 °C (30 min) to 75 °C (30 min), 10 cycles
+        Thermal shock | -35°C 30min 75°C 30min, 24 cycles per day => ? -35 °C (30 min) to 75 °C (30 min), 24 cycles
+        Vibration | 10-55Hz amplitude 1.5mm pk-pk => 10 Hz to 55 Hz",
+    );
+    let kind = |row| {
+        crate::drafted(format!("Hot storage\t85°C 500h\n{row}"))
+            .0
+            .text
+            .contains("kind = \"other\"")
+    };
+    assert!(kind("Drop\tSteel ball of 64g from 80cm") && !kind("Drop\tFrom 80cm"));
 }
