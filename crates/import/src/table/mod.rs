@@ -1,6 +1,7 @@
 //! Cuts a section's lines into the rows of its table, and the notes around them.
 
 mod bands;
+mod cell;
 mod headings;
 mod loose;
 mod ruled;
