@@ -47,7 +47,7 @@ pub(crate) fn read(lines: &[(usize, String)], first: &[Line], file: &str) -> (En
         label: re!(
             r"storage (?:ambient )?temp|temp[a-z.]* ?[(:]? ?storage|[存储贮][储存]温度|\btstg\b"
         ),
-        foreign: re!(r"operat|\bto|工作|操作"),
+        foreign: re!(r"operat|\btop|工作|操作"),
     };
     for rating in [operating, storage] {
         rating.read(lines, &mut entry);
@@ -66,7 +66,9 @@ struct Rating {
 impl Rating {
     fn read(&self, lines: &[(usize, String)], entry: &mut Entry) {
         let labels = lines.iter().enumerate().filter_map(|(at, (line, text))| {
-            Some((at, *line, &text[self.label.find(text)?.end()..]))
+            let rest = &text[self.label.find(text)?.end()..];
+            // Both ratings may stand on one line.
+            Some((at, *line, self.foreign.split(rest).next()?))
         });
         let mut labelled = labels
             .clone()

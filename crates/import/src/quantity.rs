@@ -213,6 +213,15 @@ fn add(found: &mut Vec<Quantity>, mut next: Quantity, text: &str) {
             last.span.end = next.span.end;
             return;
         }
+        // In "80?2?" the signs for the tolerance and the degrees are both lost.
+        if between.strip_prefix(UNKNOWN) == Some("")
+            && (last.unit, next.unit) == (Unit::Bare, Unit::Bare)
+            && next.value <= 5.0
+            && text[next.span.end..].starts_with(UNKNOWN)
+        {
+            last.span.end = next.span.end;
+            return;
+        }
         let joined = re!(r"^±? *(?:(?:[~/→←↔⇔⇒⟷<>=至到-]|to) *)+$").is_match(between);
         let listed = next.unit == Unit::Volts || last.sign == Sign::Both;
         next.linked = joined

@@ -107,8 +107,11 @@ fn starts_drawing(lines: &[Line], at: usize) -> bool {
         .collect::<Vec<_>>()
         .join(" ")
         .to_ascii_lowercase();
-    re!(r"\bscale\b|(?:drawn|designed) by|units? ?: ?mm").is_match(&text)
-        && !re!(r"\d ?(?:hours?|hrs?|h\b|min|cycle|hz|kv|corner|小时)").is_match(&text)
+    let is_drawn = re!(r"\bscale\b|(?:drawn|designed) by|units? ?: ?mm").is_match(&text)
+        || re!(r"\d ?± ?0\.\d").find_iter(&text).count() >= 5;
+    is_drawn
+        && !re!(r"\d\d ?(?:hours?|hrs?|h\b|cycle|小时)|\d ?kv|vibrat|drop|[振震]动|跌落")
+            .is_match(&text)
 }
 
 /// Whether no more than `lines` may stand between a heading and the first test that is found.

@@ -118,6 +118,12 @@ fn test(row: &Row, values: &Values, whole: &Values) -> Result<Test, &'static str
         &mut entry,
     ) {
         entry.set("count", count.amount.round(), count.line);
+        if re!(r"(?:\bor|\bto|~) ?$").is_match(&count.before) {
+            entry.doubt(format!(
+                "The row gives a choice of discharges. \"{}\" is taken.",
+                count.written
+            ));
+        }
     }
     if let Some(powered) = super::powered(row, whole) {
         entry.set("powered", powered, row.line);

@@ -146,7 +146,7 @@ fn by_values(row: &Row, values: &Values, is_cycle: bool) -> Reading {
             Family::Shock
         }
         _ if (said == Some(Family::Drop) || values.lower.contains("corner"))
-            && has(Unit::Millimetres)
+            && (has(Unit::Millimetres) || has(Unit::M))
             && !values.lower.contains("ball") =>
         {
             Family::Drop

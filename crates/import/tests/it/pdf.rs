@@ -139,10 +139,12 @@ fn tall_rows_with_broken_names_are_read_from_the_heading_on() {
 
 #[test]
 fn a_drawing_on_the_next_page_is_no_part_of_the_table() {
-    let mut pages = [headed(), Page::new()];
-    table(&mut pages[0], 0..5, true);
-    pages[1].cell([80.0, 100.0, 150.0, 44.0], "Storage temperature", true);
-    pages[1].cell([230.0, 100.0, 170.0, 44.0], "-35°C to 75°C", true);
-    pages[1].text(400.0, 700.0, 10.0, "Scale 1:1  Unit: mm");
-    assert_eq!(read(pdf(pages)), TESTS);
+    for words in ["Scale 1:1", "46±0.3 104±0.3 6±0.1 2.5±0.1 41±0.3"] {
+        let mut pages = [headed(), Page::new()];
+        table(&mut pages[0], 0..5, true);
+        pages[1].cell([80.0, 100.0, 150.0, 44.0], "Storage temperature", true);
+        pages[1].cell([230.0, 100.0, 170.0, 44.0], "-35°C to 75°C", true);
+        pages[1].text(300.0, 700.0, 10.0, words);
+        assert_eq!(read(pdf(pages)), TESTS, "{words}");
+    }
 }

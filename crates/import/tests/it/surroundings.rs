@@ -211,6 +211,8 @@ fn a_resolution_is_flagged_unless_the_active_area_or_a_second_line_bears_it_out(
 
 #[test]
 fn a_second_range_on_a_ratings_line_is_named() {
+    let (draft, _) = drafted(SHEET.replace("65\t°C\nStorage", "65\t°C\tStorage"));
+    assert!(draft.text.contains("operating = [") && !draft.text.contains("range is also given"));
     let (draft, _) = drafted(SHEET.replace("-25\t65", "0\t50\t-25\t65"));
     assert!(draft.text.contains("also given as -25 C to 65 C"));
 }
