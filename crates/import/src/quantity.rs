@@ -91,6 +91,7 @@ fn without_references(text: &str) -> String {
     let references = re!(
         r"\b((?:iec|iso|en|gb ?/? ?t?|gjb|jis ?[a-z]?|jesd|astm ?[a-z]?|mil|eiaj|ista|sj ?/? ?t?)"
         r"(?:[ -]?(?:std|ed))?[ -]?(?:60 0\d\d|\d{2,})[a-z]?(?:[-.:/][a-z]?\d+[a-z]?)*)|"
+        r"(#div/0!)|"
         r"((?:notes?|注|condition|\*|※) ?\(?\d(?:, ?\d)*\b\)?)(?:$|[^.°%])|"
         r"\d ?(?:°c|%|h|hrs)? ?(\(?\+ ?(?:\d/ ?- ?\d|\d+/ ?- ?0)\b\)?)"
     );

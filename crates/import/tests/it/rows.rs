@@ -389,6 +389,7 @@ fn words_that_change_a_test_are_followed_or_flagged() {
         ESD | Air 6kV, three or five times => ? ±6 kV air, 150 pF, 330 Ω, class B, powered
         Carton test | Drop from 1m, every side => ? 100 cm
         Heat shock | -35\u{FFFD}2\u{FFFD}~75\u{FFFD}2\u{FFFD}, 30min, 10 cycles => ? -35 °C (30 min) to 75 °C (30 min), 10 cycles
+        Hot storage | #DIV/0! | 168h => unread
         ESD (bare panel) | Air 6kV => ? ±6 kV air, 150 pF, 330 Ω, class B, powered
         ESD | Air 6kV, 10 times in total => ? ±6 kV air, 150 pF, 330 Ω, class B, powered
         Thermal shock | -35°C/75°C within 5 min, 10 cycles => ? -35 °C (5 min) to 75 °C (5 min), 10 cycles
