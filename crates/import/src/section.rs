@@ -92,7 +92,7 @@ pub(crate) fn find(lines: &[Line]) -> Result<Section, Option<usize>> {
     })
 }
 
-/// Whether the line `at` is the first of a page that holds a drawing, and no test.
+/// Whether the line `at` is the first of a page that holds a drawing, and no test or note on one.
 fn starts_drawing(lines: &[Line], at: usize) -> bool {
     let page = lines[at].page;
     if lines[at - 1].page == page {
@@ -110,7 +110,7 @@ fn starts_drawing(lines: &[Line], at: usize) -> bool {
     let is_drawn = re!(r"\bscale\b|(?:drawn|designed) by|units? ?: ?mm").is_match(&text)
         || re!(r"\d ?± ?0\.\d").find_iter(&text).count() >= 5;
     is_drawn
-        && !re!(r"\d\d ?(?:hours?|hrs?|h\b|cycle|小时)|\d ?kv|vibrat|drop|[振震]动|跌落")
+        && !re!(r"\d\d ?(?:hours?|hrs?|h\b|cycle|小时)|\d ?kv|vibrat|drop|[振震]动|跌落|room temp|recover|gr[ae]y ?scale")
             .is_match(&text)
 }
 

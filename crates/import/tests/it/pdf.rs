@@ -148,3 +148,19 @@ fn a_drawing_on_the_next_page_is_no_part_of_the_table() {
         assert_eq!(read(pdf(pages)), TESTS, "{words}");
     }
 }
+
+#[test]
+fn notes_on_the_next_page_are_no_drawing() {
+    let mut pages = [headed(), Page::new()];
+    pages[0].text(50.0, 100.0, 10.0, "Hot storage: 85°C 500h");
+    pages[1].text(
+        50.0,
+        100.0,
+        10.0,
+        "Note: Inspect the gray scale after 5 hours at room temperature.",
+    );
+    assert_eq!(
+        drafted(pdf(pages)).1.tests[0].recovery.min.as_secs(),
+        5 * 3600
+    );
+}
