@@ -11,6 +11,11 @@ use crate::unit::{HOUR, Unit};
 /// How long a recovery may be, in seconds.
 const RESTS: RangeInclusive<f64> = 600.0..=48.0 * HOUR;
 
+/// The time that a sample gets to reset after a discharge is another thing.
+fn may_be_rest(around: &str, time: &Quantity) -> bool {
+    RESTS.contains(&time.value) && !around.contains("reset")
+}
+
 impl Note {
     /// Each time that may be the recovery. The longest is first: too long a rest harms least.
     pub(super) fn recovery(&self) -> Vec<Stated<'_>> {
@@ -18,10 +23,8 @@ impl Note {
             r"(?:hours?|hrs?|h) (?:[a-z]+ ){0,3}at \+?2[0-5] ?[°±~-]|"
             r"(?:inspected|judged|checked|evaluated|conducted|measured) after \d|"
             r"(?:inspect|judg|evaluat|measur)[^.]*\b(?:kept|left)\b|\b(?:kept|left)\b[^.]*(?:inspect|judg|evaluat|measur)");
-        // The time that a sample gets to recover from a discharge is another thing.
-        let suits = |around: &str, rest: &Quantity| {
-            rests.is_match(around) && !around.contains("reset") && RESTS.contains(&rest.value)
-        };
+        let suits =
+            |around: &str, rest: &Quantity| rests.is_match(around) && may_be_rest(around, rest);
         let mut rests = self.find(Unit::Seconds, suits);
         rests.sort_by(|a, b| b.0.value.total_cmp(&a.0.value));
         let stated = rests.into_iter().map(|(rest, end, _)| {
@@ -38,13 +41,10 @@ impl Note {
 impl Notes {
     /// Names a time in the notes that may be the recovery, where none was known as that.
     pub(super) fn doubt_default_recovery(&self, entry: &mut Entry) {
-        let suits = |around: &str, rest: &Quantity| {
-            RESTS.contains(&rest.value) && !around.contains("reset")
-        };
         let mut times = self
             .0
             .iter()
-            .flat_map(|note| note.find(Unit::Seconds, suits));
+            .flat_map(|note| note.find(Unit::Seconds, may_be_rest));
         if let Some((rest, ..)) = times.next().filter(|_| !entry.has("recovery")) {
             entry.doubt(format!(
                 "The notes give {}, which may be the `recovery`.",

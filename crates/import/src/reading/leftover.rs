@@ -80,9 +80,7 @@ pub(super) fn doubt(row: &Row, values: &Values, test: &mut Test) {
 
 /// Flags a test whose row has no known word on power, where something else may say it.
 fn doubt_silence_on_power(row: &Row, values: &Values, test: &mut Test) {
-    if super::says_power(row, values).is_some()
-        || test.entry.doubts.iter().any(|d| d.contains("powered"))
-    {
+    if super::says_power(row, values).is_some() || doubts_power(test) {
         return;
     }
     let mut bracketed = re!(r"\(([^)\d]+)\)").captures_iter(&row.name);
@@ -151,7 +149,7 @@ fn is_code(value: &Value, values: &Values) -> bool {
 fn doubt_power(row: &Row, test: &mut Test) {
     let powered = test.is_powered();
     let named = Traits::of(&row.name);
-    if named.powered && named.unpowered || test.entry.doubts.iter().any(|d| d.contains("powered")) {
+    if named.powered && named.unpowered || doubts_power(test) {
         return;
     }
     // A longer text may be a criterion, which speaks of the time after the stress.
@@ -171,4 +169,8 @@ fn doubt_power(row: &Row, test: &mut Test) {
             "The samples are {taken}, but \"{words}\" stands beside the row."
         ));
     }
+}
+
+fn doubts_power(test: &Test) -> bool {
+    test.entry.doubts.iter().any(|d| d.contains("powered"))
 }

@@ -79,15 +79,16 @@ pub(super) fn pass_down(rows: &mut Vec<Row>, lines: &[Line], range: Range<usize>
         let whole = lines[at].text();
         let (text, numbered) = name::unnumbered(&whole);
         // "Operation" alone may be the end of a name that a page break cut.
-        let heads = numbered || re!(r"(?i-u)test|condition|^non|ing$|:$").is_match(text);
-        (heads && name::is_label(text) && !rows.iter().any(|row| row.has_in_name(text, at)))
-            .then(|| (at, name::state(text).map(|_| text.to_owned()), numbered))
-            .filter(|(_, state, numbered)| state.is_some() || *numbered)
+        let heads = re!(r"(?i-u)test|condition|^non|ing$|:$").is_match(text);
+        let state = name::state(text).map(|_| text.to_owned());
+        let counts = numbered || heads && state.is_some();
+        let is_name = || rows.iter().any(|row| row.has_in_name(text, at));
+        (counts && name::is_label(text) && !is_name()).then_some((at, state))
     };
     let free = range.filter(|at| !held.contains(at) && lines[*at].pieces.len() <= 2);
     let headings: Vec<_> = free.filter_map(heading).collect();
     for row in rows {
-        let above = headings.iter().rfind(|(at, ..)| *at < row.line);
-        row.heading = above.and_then(|(_, state, _)| state.clone());
+        let above = headings.iter().rfind(|(at, _)| *at < row.line);
+        row.heading = above.and_then(|(_, state)| state.clone());
     }
 }

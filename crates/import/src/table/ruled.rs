@@ -16,6 +16,10 @@ pub(super) fn read(lines: &[Line], range: Range<usize>) -> (Table, Vec<Free<'_>>
     let mut table = Table::default();
     let mut taken = vec![false; cells.len()];
     let names = names(&cells);
+    let states: Vec<_> = cells
+        .iter()
+        .filter(|cell| cell.heads_state(&cells))
+        .collect();
     let edge = right_edge(&cells, &names);
     for (name, at) in &names {
         let own = &cells[*at];
@@ -44,8 +48,8 @@ pub(super) fn read(lines: &[Line], range: Range<usize>) -> (Table, Vec<Free<'_>>
                 (false, true) if !row.cells.is_empty() && !has_quantity(&cell.text) => {
                     table.notes.extend(cell.words.iter().cloned())
                 }
-                (false, _) => row.cells.push(headed(cell, &cells)),
-                (true, false) => row.merged.push(headed(cell, &cells)),
+                (false, _) => row.cells.push(headed(cell, &cells, &states)),
+                (true, false) => row.merged.push(headed(cell, &cells, &states)),
                 (true, true) if first => table.notes.extend(cell.words.iter().cloned()),
                 (true, true) => {}
             }
@@ -217,7 +221,7 @@ fn names(cells: &[Cell]) -> Vec<(String, usize)> {
 }
 
 /// A cell's words, with the unit or the word on power from the top of its column.
-fn headed(cell: &Cell, cells: &[Cell]) -> Vec<Words> {
+fn headed(cell: &Cell, cells: &[Cell], states: &[&Cell]) -> Vec<Words> {
     let above = |other: &&Cell| {
         other.in_column_of(cell)
             && heading_unit(&other.text).is_some()
@@ -233,11 +237,9 @@ fn headed(cell: &Cell, cells: &[Cell]) -> Vec<Words> {
     if let [only] = &mut words[..] {
         only.text = with_unit(&only.text, heading());
     }
-    let state = cells.iter().rfind(|other| {
-        other.in_column_of(cell)
-            && other.words[0].line < cell.words[0].line
-            && other.heads_state(cells)
-    });
+    let state = states
+        .iter()
+        .rfind(|other| other.in_column_of(cell) && other.words[0].line < cell.words[0].line);
     // A tick says only that its column holds, and a dash or a cross that it does not.
     if let Some(state) = state.filter(|_| !re!(r"^(?:[-/xX×]+|N/?A)$").is_match(&cell.text)) {
         let label = Words {
